@@ -1,0 +1,30 @@
+BIN := .venv/bin
+SOURCES := setup.py pyproject.toml scripts/install.sh $(wildcard cython_ext/*/*)
+
+.PHONY: install demo test lint clean
+
+install: .venv/installed
+
+.venv/installed: $(SOURCES)
+	scripts/install.sh
+	touch $@
+
+.venv/installed-test: $(SOURCES)
+	scripts/install.sh test
+	touch .venv/installed $@
+
+demo: install
+	$(BIN)/hpcflow run thorney-26-demo -o demo -n 2 --overwrite
+	$(BIN)/python postprocess/evacuation_curves.py demo -o demo/evacuation.png
+	$(BIN)/python postprocess/cloud_over_crowd.py demo -o demo/cloud.png
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest
+
+clean:
+	rm -rf .venv build *.egg-info hpcflow/kernels/*.so

@@ -1,0 +1,197 @@
+"""Fast sweeping for |∇φ| = cost (eqs 17-22), tile by tile in the order that the front reaches them.
+
+Within a tile the sweep runs along diagonals, whose cells do not wait for each other. A vectorised test then
+says whether the tile is settled, and if not, which way to sweep next. Arrays have two ghost cells all round.
+"""
+
+import numpy as np
+
+from libc.math cimport fabs, sqrt
+
+ctypedef Py_ssize_t index
+
+cdef enum:
+    GHOST = 2
+    TILE = 16
+
+cdef double FAR = 1e30
+UNREACHED = FAR
+
+
+cdef inline double smaller(double a, double b) noexcept nogil:
+    return a if a < b else b
+
+
+cdef inline double larger(double a, double b) noexcept nogil:
+    return a if a > b else b
+
+
+cdef struct Tile:
+    index i0, i1, j0, j1
+
+
+cdef class Sweeper:
+    """`is_open` says for each face, indexed [y, axis, x], whether the front may cross it."""
+
+    cdef float[:, :, ::1] barriers
+    cdef const float *across_x
+    cdef const float *across_y
+    cdef const float *cost
+    cdef double *phi
+    cdef index nx, ny, columns, queued
+    cdef double[::1] key
+    cdef index[::1] heap, place
+    cdef readonly long sweeps
+
+    def __init__(self, is_open):
+        self.barriers = np.ascontiguousarray(np.where(is_open, 0, FAR).transpose(1, 0, 2), np.float32)
+        self.across_x, self.across_y = &self.barriers[0, 0, 0], &self.barriers[1, 0, 0]
+        self.ny, self.nx = self.barriers.shape[1], self.barriers.shape[2]
+        self.columns = (self.nx - 2 * GHOST + TILE - 1) // TILE
+        tiles = self.columns * ((self.ny - 2 * GHOST + TILE - 1) // TILE)
+        self.key, self.heap, self.place = np.zeros(tiles), np.zeros(tiles, np.intp), np.full(tiles, -1, np.intp)
+
+    def spread(self, double[:, ::1] potential, const float[:, ::1] cost, const index[::1] lowered):
+        """Lowers `potential` as far as it will go, given the flat indices of the cells just lowered.
+
+        `cost` is the time to cross each cell. Returns whether anything changed.
+        """
+        cdef index entry, j, i, dj, di, before = self.sweeps
+        self.phi, self.cost = &potential[0, 0], &cost[0, 0]
+        for entry in range(lowered.shape[0]):
+            j, i = lowered[entry] // self.nx, lowered[entry] % self.nx
+            for dj in range(-1, 2):
+                for di in range(-1, 2):
+                    if dj == 0 or di == 0:
+                        self._push(j + dj, i + di, self.phi[lowered[entry]])
+        while self.queued:
+            self._settle(self._pop())
+        return self.sweeps > before
+
+    cdef void _settle(self, index number) noexcept nogil:
+        cdef Tile t
+        t.j0, t.i0 = GHOST + number // self.columns * TILE, GHOST + number % self.columns * TILE
+        t.j1, t.i1 = min(t.j0 + TILE, self.ny - GHOST), min(t.i0 + TILE, self.nx - GHOST)
+        cdef double rim[4][TILE]
+        cdef int step[2]
+        cdef index n, nx = self.nx
+        if self.phi[(t.j0 + t.j1) // 2 * nx + (t.i0 + t.i1) // 2] < FAR:
+            step[0], step[1] = 1, 1
+            if not self._is_unsettled(t, step):
+                return
+        else:
+            self._away_from_lowest_neighbour(t, step)
+        for n in range(t.j1 - t.j0):
+            rim[0][n], rim[1][n] = self.phi[(t.j0 + n) * nx + t.i0], self.phi[(t.j0 + n) * nx + t.i1 - 1]
+        for n in range(t.i1 - t.i0):
+            rim[2][n], rim[3][n] = self.phi[t.j0 * nx + t.i0 + n], self.phi[(t.j1 - 1) * nx + t.i0 + n]
+        self._sweep(t, step[0], step[1])
+        while self._is_unsettled(t, step):
+            self._sweep(t, step[0], step[1])
+        self._wake(t.j0, t.i0 - 1, t.j0 * nx + t.i0, -1, nx, t.j1 - t.j0, rim[0])
+        self._wake(t.j0, t.i1, t.j0 * nx + t.i1 - 1, 1, nx, t.j1 - t.j0, rim[1])
+        self._wake(t.j0 - 1, t.i0, t.j0 * nx + t.i0, -nx, 1, t.i1 - t.i0, rim[2])
+        self._wake(t.j1, t.i0, (t.j1 - 1) * nx + t.i0, nx, 1, t.i1 - t.i0, rim[3])
+
+    cdef void _away_from_lowest_neighbour(self, Tile t, int* step) noexcept nogil:
+        cdef index j, i, side, nx = self.nx, best_j = t.j0, best_i = t.i0
+        cdef double best = FAR
+        for side in range(2):
+            i = t.i1 if side else t.i0 - 1
+            for j in range(t.j0, t.j1):
+                if self.phi[j * nx + i] < best:
+                    best, best_j, best_i = self.phi[j * nx + i], j, i
+        cdef index column
+        for side in range(2):
+            j = t.j1 if side else t.j0 - 1
+            for column in range(t.i0, t.i1):
+                if self.phi[j * nx + column] < best:
+                    best, best_j, best_i = self.phi[j * nx + column], j, column
+        step[0] = 1 if 2 * best_i < t.i0 + t.i1 else -1
+        step[1] = 1 if 2 * best_j < t.j0 + t.j1 else -1
+
+    cdef void _sweep(self, Tile t, int step_x, int step_y) noexcept nogil:
+        cdef index diagonal, row, n, nx = self.nx, width = t.i1 - t.i0, height = t.j1 - t.j0
+        cdef index corner = (t.j0 if step_y > 0 else t.j1 - 1) * nx + (t.i0 if step_x > 0 else t.i1 - 1)
+        cdef double* phi = self.phi
+        cdef const float* across_x = self.across_x
+        cdef const float* across_y = self.across_y
+        cdef const float* costs = self.cost
+        cdef double a, b, cost, gap
+        self.sweeps += 1
+        for diagonal in range(width + height - 1):
+            for row in range(max(0, diagonal - width + 1), min(diagonal + 1, height)):
+                n = corner + diagonal * step_x + row * (step_y * nx - step_x)
+                a = smaller(phi[n - 1] + across_x[n], phi[n + 1] + across_x[n + 1])
+                b = smaller(phi[n - nx] + across_y[n], phi[n + nx] + across_y[n + nx])
+                cost = costs[n]
+                gap = smaller(fabs(a - b), cost)  # folds the two branches of eq. 20 into one
+                phi[n] = smaller(phi[n], smaller(a, b) + 0.5 * (gap + sqrt(2 * cost * cost - gap * gap)))
+
+    cdef bint _is_unsettled(self, Tile t, int* step) noexcept nogil:
+        """Tests eq. 17. The cells that fail it vote on the direction of the next sweep."""
+        cdef index i, j, n, nx = self.nx
+        cdef long failed = 0, east = 0, north = 0, fails
+        cdef const double* phi = self.phi
+        cdef const float* across_x = self.across_x
+        cdef const float* across_y = self.across_y
+        cdef const float* costs = self.cost
+        cdef double w, e, s, u, dx, dy, allowed
+        for j in range(t.j0, t.j1):
+            for i in range(t.i0, t.i1):
+                n = j * nx + i
+                w, e = phi[n - 1] + across_x[n], phi[n + 1] + across_x[n + 1]
+                s, u = phi[n - nx] + across_y[n], phi[n + nx] + across_y[n + nx]
+                dx, dy = larger(phi[n] - smaller(w, e), 0), larger(phi[n] - smaller(s, u), 0)
+                allowed = costs[n] + 1e-13 * phi[n]
+                fails = dx * dx + dy * dy > allowed * allowed
+                failed += fails
+                east += fails & <long>(w < e)
+                north += fails & <long>(s < u)
+        step[0] = 1 if 2 * east > failed else -1 if 2 * east < failed else -step[0]
+        step[1] = 1 if 2 * north > failed else -1 if 2 * north < failed else -step[1]
+        return failed > 0
+
+    cdef void _wake(
+        self, index j, index i, index first, index outward, index along, index count, const double* old
+    ) noexcept nogil:
+        """Queues the tile that holds cell (j, i) if our rim fell below the cells that face it."""
+        cdef index entry, n
+        cdef double lowest = FAR
+        for entry in range(count):
+            n = first + entry * along
+            if self.phi[n] < old[entry] and self.phi[n] < self.phi[n + outward]:
+                lowest = smaller(lowest, self.phi[n])
+        if lowest < FAR:
+            self._push(j, i, lowest)
+
+    cdef void _push(self, index j, index i, double key) noexcept nogil:
+        if not (GHOST <= j < self.ny - GHOST and GHOST <= i < self.nx - GHOST):
+            return
+        cdef index tile = (j - GHOST) // TILE * self.columns + (i - GHOST) // TILE, at = self.place[tile]
+        if at < 0:
+            at = self.queued
+            self.queued += 1
+        elif key >= self.key[tile]:
+            return
+        self.key[tile] = key
+        while at and self.key[self.heap[(at - 1) // 2]] > key:
+            self._put(self.heap[(at - 1) // 2], at)
+            at = (at - 1) // 2
+        self._put(tile, at)
+
+    cdef index _pop(self) noexcept nogil:
+        self.queued -= 1
+        cdef index first = self.heap[0], last = self.heap[self.queued], at = 0, child = 1
+        while child < self.queued:
+            child += child + 1 < self.queued and self.key[self.heap[child + 1]] < self.key[self.heap[child]]
+            if self.key[self.heap[child]] >= self.key[last]:
+                break
+            self._put(self.heap[child], at)
+            at, child = child, 2 * child + 1
+        self._put(last, at)
+        self.place[first] = -1
+        return first
+
+    cdef inline void _put(self, index tile, index at) noexcept nogil:
+        self.heap[at], self.place[tile] = tile, at

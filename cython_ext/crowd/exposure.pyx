@@ -1,0 +1,53 @@
+"""Gas on the crowd's grid, and what it does to people (eqs 14-16).
+
+Arrays are indexed [y, x] or [y, layer, x]. `spans[j]` is the first and the end column to work on in row j.
+"""
+
+import numpy as np
+
+ctypedef Py_ssize_t index
+
+
+def interpolate(
+    const float[:, ::1] values, const double[::1] rows, const double[::1] columns, const int[:, ::1] spans,
+    float[:, ::1] result,
+):
+    """Bilinear, at fractional row and column numbers of `values`."""
+    cdef index i, j, low, high, count = values.shape[1]
+    cdef float share
+    cdef float[::1] line = np.zeros(count + 1, np.float32), weight = np.empty(columns.shape[0], np.float32)
+    cdef int[::1] left = np.empty(columns.shape[0], np.intc)
+    for i in range(columns.shape[0]):
+        left[i] = <int>columns[i]
+        weight[i] = columns[i] - left[i]
+    for j in range(rows.shape[0]):
+        if spans[j, 0] >= spans[j, 1]:
+            continue
+        low = <index>rows[j]
+        high, share = min(low + 1, values.shape[0] - 1), rows[j] - low
+        for i in range(left[spans[j, 0]], min(left[spans[j, 1] - 1] + 2, count)):
+            line[i] = values[low, i] + share * (values[high, i] - values[low, i])
+        for i in range(spans[j, 0], spans[j, 1]):
+            result[j, i] = line[left[i]] + weight[i] * (line[left[i] + 1] - line[left[i]])
+
+
+def set_pace(const float[:, ::1] gas, float slowing, float critical, const int[:, ::1] spans, float[:, ::1] pace):
+    """The share of the free speed that the gas allows: eq. 16 clamped, and nothing at the critical level."""
+    cdef index i, j
+    cdef float allowed
+    for j in range(gas.shape[0]):
+        for i in range(spans[j, 0], spans[j, 1]):
+            allowed = 1 - slowing * gas[j, i]
+            pace[j, i] = allowed if (allowed > 0) & (gas[j, i] < critical) else 0
+
+
+def collapse(
+    const float[:, ::1] gas, float critical, const int[:, ::1] spans, double[:, :, ::1] people, double[:, ::1] fallen
+):
+    cdef index column, j, layer
+    for j in range(gas.shape[0]):
+        for column in range(spans[j, 0], spans[j, 1]):
+            if gas[j, column] >= critical:
+                for layer in range(people.shape[1]):
+                    fallen[j, column] += people[j, layer, column]
+                    people[j, layer, column] = 0

@@ -1,0 +1,5 @@
+import sys
+
+from hpcflow.cli import main
+
+sys.exit(main())

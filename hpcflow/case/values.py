@@ -1,0 +1,92 @@
+"""The kinds of value that keys take, and the base of every table."""
+
+import re
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
+
+Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Integer = Annotated[int, Strict()]
+Switch = Annotated[bool, Strict()]
+Point = tuple[Number, Number]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+
+class KeyProblem(ValueError):
+    """Raised by a table's validator to blame one of its keys, which may be dotted."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def _parse_concentration(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    match = re.fullmatch(r"\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*(%|ppm|ppb)\s*", value.lower())
+    if not match or match[1].count(".") > 1:
+        raise ValueError(f'cannot read "{value}"; write a volume fraction such as 0.05, "5 %" or "250 ppm"')
+    return float(match[1]) / {"%": 1e2, "ppm": 1e6, "ppb": 1e9}[match[2]]
+
+
+def _at_most_pure(value: float) -> float:
+    if value > 1:
+        raise ValueError(f'a volume fraction cannot exceed 1; write "{value:g} %" or "{value:g} ppm"')
+    return value
+
+
+Concentration = Annotated[NonNegative, BeforeValidator(_parse_concentration), AfterValidator(_at_most_pure)]
+PositiveConcentration = Annotated[
+    Positive, BeforeValidator(_parse_concentration), AfterValidator(_at_most_pure)
+]
+
+
+def _check_schedule(value: Any) -> Any:
+    def is_amount(item: Any) -> bool:
+        return isinstance(item, int | float) and not isinstance(item, bool) and 0 <= item < np.inf
+
+    if is_amount(value):
+        return value
+    rows = value if isinstance(value, list | tuple) else []
+    if len(rows) < 2 or not all(
+        isinstance(row, list | tuple) and len(row) == 2 and all(map(is_amount, row)) for row in rows
+    ):
+        raise ValueError("must be a number, or two or more [time, value] pairs, none of them negative")
+    if any(later[0] < earlier[0] for earlier, later in zip(rows, rows[1:], strict=False)):
+        raise ValueError("its times must be in rising order")
+    return value
+
+
+Schedule = Annotated[float | list[tuple[float, float]], BeforeValidator(_check_schedule)]
+
+
+def schedule_total(schedule: float | list[tuple[float, float]], time: float) -> float:
+    """The exact integral from 0 to `time`. A table is linear between its rows and zero outside them."""
+    if not isinstance(schedule, list):
+        return schedule * max(time, 0.0)
+    total = 0.0
+    for (start, first), (end, last) in zip(schedule, schedule[1:], strict=False):
+        span = min(time, end) - start
+        if span > 0:
+            total += span * (first + 0.5 * (last - first) * span / (end - start))
+    return total
+
+
+def schedule_end(schedule: float | list[tuple[float, float]]) -> float:
+    """The time after which the value stays zero."""
+    if isinstance(schedule, list):
+        return schedule[-1][0]
+    return np.inf if schedule else 0.0
+
+
+def _lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+AnyCase = BeforeValidator(_lower_case)

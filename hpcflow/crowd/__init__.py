@@ -1,0 +1,1 @@
+"""Crowds: routing, the response to gas, and one folder for each model."""

@@ -1,0 +1,1 @@
+"""Hughes's continuum crowd (eqs 1-4)."""

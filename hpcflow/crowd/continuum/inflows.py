@@ -1,0 +1,50 @@
+"""People who arrive across a line, and queue there while the floor is full."""
+
+import numpy as np
+
+from hpcflow.arrays import Array
+from hpcflow.case.crowd import Inflow
+from hpcflow.case.values import schedule_end, schedule_total
+from hpcflow.crowd.continuum.streams import Stream
+from hpcflow.crowd.ground import Ground
+from hpcflow.errors import InputError
+
+
+class Entrance:
+    def __init__(self, name: str, inflow: Inflow, ground: Ground, stream: Stream) -> None:
+        self.name, self._flux, self._ground, self.stream = name, inflow.flux, ground, stream
+        lengths = ground.along(inflow.geometry)
+        if not (touching := ground.total(lengths)):
+            raise InputError(
+                f"crowd.inflows.{name}: its line touches no floor; lay it along a wall or on the floor"
+            )
+        self._length = inflow.geometry.length
+        self.j, self.i = np.nonzero(lengths * ground.is_owned)
+        self._width = lengths[self.j, self.i] * ground.cell
+        self._share = lengths[self.j, self.i] / touching
+        self._room_area = ground.area[self.j, self.i] * ground.cell**2
+        self.queue = np.zeros(len(self.j))
+        self.fallen = np.zeros(len(self.j))
+
+    def arrived(self, time: float) -> float:
+        return self._length * schedule_total(self._flux, time)
+
+    def is_closed(self, time: float) -> bool:
+        return time >= schedule_end(self._flux)
+
+    def admit(self, start: float, end: float, people: Array, total: Array) -> None:
+        law, density = self._ground.law, total[self.j, self.i]
+        self.queue += self._share * (self.arrived(end) - self.arrived(start))
+        capacity = (end - start) * self.stream.max_speed * self._width * law.supply(density)
+        entering = np.minimum(
+            np.minimum(self.queue, capacity), np.maximum(law.max_density - density, 0) * self._room_area
+        )
+        self.queue -= entering
+        people[self.j, self.stream.layers.start, self.i] += entering / self._room_area
+        total[self.j, self.i] += entering / self._room_area
+
+    def collapse(self, gas: Array, critical: float) -> None:
+        """The queue breathes the air of the cell that it waits at."""
+        falling = self.queue * (gas[self.j, self.i] >= critical)
+        self.fallen += falling
+        self.queue -= falling

@@ -1,0 +1,78 @@
+"""One rank's block of the floor, with its exits, as the crowd kernels read it."""
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from hpcflow.arrays import Array
+from hpcflow.case.shapes import parts
+from hpcflow.case.site import Site
+from hpcflow.crowd.speed_laws import SpeedLaw
+from hpcflow.errors import InputError
+from hpcflow.parallel.blocks import GHOST, Block, interior
+from hpcflow.parallel.team import Team
+from hpcflow.site.floor import Floor
+
+DOOR_REACH = 2.0  # enough that the door's width, and not the angle of approach, sets its flow
+AREA_EXIT_WIDTH = 4.0  # cells, for a whole cell: more than can walk in
+
+
+class Ground:
+    """A face's `width` caps its flow. Its `reach` is the breadth of floor that feeds it, so that a narrow
+    gap does not slow a lone walker."""
+
+    def __init__(self, site: Site, cell: float, law: SpeedLaw, team: Team) -> None:
+        self.floor, self.cell, self.law, self.team = Floor(site, cell), cell, law, team
+        self.block = Block.split(team, self.floor.nx, self.floor.ny, "crowd.cell")
+        self.rows, self.columns = (
+            range(span.start - GHOST, span.stop + GHOST) for span in (self.block.y, self.block.x)
+        )
+        self.x = self.floor.origin[0] + cell * (np.array(self.columns) + 0.5)
+        self.y = self.floor.origin[1] + cell * (np.array(self.rows) + 0.5)
+        window = self.floor.window(self.rows, self.columns)
+        self.area, self.width = window.area, window.width
+        self.ease = (self.area > 0).astype(np.float32)
+        narrower = np.stack([np.minimum(self.area, np.roll(self.area, 1, axis)) for axis in (1, 0)], axis=1)
+        reach = np.where(
+            window.is_door, DOOR_REACH * np.maximum(self.width, 1), np.maximum(self.width, narrower)
+        )
+        self.reach = (reach * (self.width > 0)).astype(np.float32)
+        self.is_owned = np.zeros(self.block.shape, bool)
+        interior(self.is_owned)[...] = True
+        self.everywhere = np.tile(np.array([0, self.block.shape[1]], np.intc), (self.block.shape[0], 1))
+        self._place_exits(site)
+
+    def along(self, geometry: BaseGeometry) -> Array:
+        """The length of line at each cell, in cells."""
+        cells, lengths = self.floor.along(geometry)
+        j, i, within = self.floor.locate(cells, self.rows, self.columns)
+        result = np.zeros(self.block.shape)
+        result[j[within], i[within]] = lengths[within]
+        return result
+
+    def cover(self, geometry: BaseGeometry) -> Array:
+        return self.floor.cover(geometry, self.rows, self.columns)
+
+    def total(self, values: Array) -> float:
+        return self.team.sum(interior(values).sum())
+
+    def _place_exits(self, site: Site) -> None:
+        """Cells with an exit get a slot; `exit_widths[exit, slot]` is each exit's width there."""
+        found = []
+        for name, way_out in site.exits.items():
+            widths = self.along(way_out.geometry)
+            if parts(way_out.geometry, 2):
+                widths += AREA_EXIT_WIDTH * self.cover(way_out.geometry)
+            if not self.total(widths):
+                spot, gap = way_out.geometry.centroid, way_out.geometry.distance(self.floor.walkable)
+                raise InputError(
+                    f"site.exits.{name}: at ({spot.x:g}, {spot.y:g}) it touches no floor; "
+                    + (f"move it {gap:.3g} m, onto a wall or the floor" if gap else "lay it along a wall")
+                )
+            found.append((np.flatnonzero(widths), widths[widths > 0]))
+        self.exit_names = list(site.exits)
+        self.exit_cells = np.unique(np.concatenate([cells for cells, _ in found]))
+        self.exit_slot = np.full(self.block.shape, -1, np.intc)
+        self.exit_slot.flat[self.exit_cells] = np.arange(len(self.exit_cells))
+        self.exit_widths = np.zeros((len(found), len(self.exit_cells)))
+        for row, (cells, widths) in zip(self.exit_widths, found, strict=True):
+            row[self.exit_slot.flat[cells]] = widths

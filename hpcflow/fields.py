@@ -1,0 +1,44 @@
+"""How models hand their arrays to whatever stores them."""
+
+from dataclasses import dataclass
+
+from hpcflow.arrays import Array
+
+UNITS = {
+    "time": "s",
+    "x": "m",
+    "y": "m",
+    "z": "m",
+    "concentration": "m3 m-3",
+    "air": "1",
+    "u": "m s-1",
+    "v": "m s-1",
+    "w": "m s-1",
+    "k": "m2 s-2",
+    "epsilon": "m2 s-3",
+    "density": "m-2",
+    "incapacitated": "m-2",
+    "peak_density": "m-2",
+    "crowded_time": "s",
+    "floor_area": "m2",
+}
+
+
+@dataclass(frozen=True)
+class Shard:
+    """One rank's part of a global array."""
+
+    data: Array
+    shape: tuple[int, ...]
+    where: tuple[slice, ...]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Fields at one time. Arrays hold this rank's cells, indexed [y, x] or [z, y, x]."""
+
+    time: float
+    edges: tuple[Array, ...]  # of the global grid: x, y and perhaps z
+    where: tuple[slice, ...]
+    fields: dict[str, Array]
+    constants: dict[str, Array]  # the same at all times

@@ -1,0 +1,1 @@
+"""Hazards: whatever gives the concentration at breathing height."""

@@ -1,0 +1,112 @@
+"""One time step of the whole flow: guess, carry the gas and the turbulence, predict, project."""
+
+import numpy as np
+
+from hpcflow.arrays import Array
+from hpcflow.errors import RunError
+from hpcflow.gas.rans.boundaries import Boundaries
+from hpcflow.gas.rans.canopy import Canopy
+from hpcflow.gas.rans.concentration import Concentration
+from hpcflow.gas.rans.domain import AXES, Domain
+from hpcflow.gas.rans.mesh import Mesh
+from hpcflow.gas.rans.momentum import Momentum
+from hpcflow.gas.rans.physics import Physics
+from hpcflow.gas.rans.pressure import Pressure
+from hpcflow.gas.rans.state import State, Step
+from hpcflow.gas.rans.transport import Transport
+from hpcflow.gas.rans.turbulence import Turbulence
+from hpcflow.kernels.momentum import turnover_rates, wave_frequency
+from hpcflow.kernels.turbulence import mix
+from hpcflow.parallel.team import Team
+
+FIRST_PROJECTIONS = 3  # each gains the solver's tolerance, and the first guess is far from divergence-free
+
+
+class Flow:
+    def __init__(self, domain: Domain, physics: Physics, team: Team, outer_iterations: int = 1) -> None:
+        self.mesh = mesh = Mesh(domain, team)
+        self.physics, self.outer_iterations = physics, outer_iterations
+        self.state, self.boundaries, self.canopy = State(mesh), Boundaries(mesh), Canopy(mesh)
+        work, vectors = mesh.field(3), np.zeros((2, mesh.owned_cells))
+        self.transport = Transport(mesh, work, vectors)
+        self.pressure = Pressure(self.boundaries, work, vectors)
+        shared = (self.state, physics, self.boundaries, self.transport)
+        self.turbulence, self.gas, self.momentum = (
+            Turbulence(*shared),
+            Concentration(*shared),
+            Momentum(*shared),
+        )
+        self.has_gas = False
+        self.outflow = 0.0  # m³ of gas that has left this block through the sides of the domain
+        self.rate = mesh.field()  # Step.rate of each cell
+        self._damping = mesh.field()
+
+    def start_from_wind(self) -> None:
+        mesh, state, boundaries = self.mesh, self.state, self.boundaries
+        mesh.cube(state.energy.now)[...] = boundaries.wind_energy
+        mesh.cube(state.dissipation.now)[...] = boundaries.wind_dissipation
+        for axis in AXES:
+            mesh.cube(state.velocity.now[axis])[...] = boundaries.wind_velocity[axis] * mesh.cube(
+                mesh.open[axis]
+            )
+        self._damping.fill(1)
+        for _ in range(FIRST_PROJECTIONS):
+            self.pressure.project(state.velocity.now, state.pressure, self._damping)
+        state.pressure.fill(0)
+        for variable in state.variables:
+            variable.forget_history()
+
+    def add_gas(self, concentration: Array) -> None:
+        """The next step must not look back past this: give it a growth of 0."""
+        self.has_gas = True
+        self.state.concentration.now += concentration
+        self.boundaries.fill_scalar(self.state.concentration.now, self.state.velocity.now, 0.0)
+
+    def advance(self, step: Step) -> None:
+        self.rate.fill(step.rate)
+        self.advance_at_local_rates(step)
+
+    def advance_at_local_rates(self, step: Step) -> None:
+        state = self.state
+        for variable in state.variables:
+            variable.guess(step)
+        self.canopy.update(state.velocity)
+        latest = (state.concentration.now, state.energy.now, state.dissipation.now)
+        for _ in range(self.outer_iterations):
+            self._iterate(step, *latest)
+            latest = (state.concentration.new, state.energy.new, state.dissipation.new)
+        for variable in state.variables:
+            variable.accept()
+        if self.has_gas:
+            self.outflow += self.gas.accept()
+
+    def _iterate(self, step: Step, concentration: Array, energy: Array, dissipation: Array) -> None:
+        state, turbulence = self.state, self.turbulence
+        turbulence.prepare(concentration, energy, dissipation)
+        if self.has_gas:
+            self.gas.solve(step, turbulence.spreading, turbulence.cross_flux)
+        else:
+            state.mass_flux[...] = state.velocity.new
+        mix(state.concentration.new, self.physics.excess, self.rate, 1, 0, state.inertia)
+        turbulence.solve(step, self.canopy, energy, dissipation)
+        damping = self._damping_with_drag()
+        self.momentum.predict(step, damping, turbulence)
+        self.pressure.project(state.velocity.new, state.pressure, damping, self.gas.is_pure_somewhere)
+
+    def _damping_with_drag(self) -> Array:
+        if not self.canopy.exists:
+            return self.state.inertia
+        self._damping[...] = self.state.inertia
+        self._damping[self.canopy.cells] += self.canopy.braking
+        self.mesh.exchange(self._damping, depth=1)
+        return self._damping
+
+    def fastest_rate(self) -> float:
+        """The Courant number that a step of one second would have, for the flow or for gravity waves."""
+        rates = [turnover_rates(self.mesh, self.state.velocity.now, self.rate)]
+        if self.has_gas:
+            rates.append(wave_frequency(self.mesh, self.state.concentration.now, self.physics.buoyancy))
+        rate = self.mesh.team.max(max(rates) if np.isfinite(rates).all() else np.inf)
+        if rate == np.inf:
+            raise RunError("the velocity is no longer finite; try a lower gas.courant")
+        return rate

@@ -1,0 +1,95 @@
+"""Eqs 10-13: k, ε, and the stresses and gas fluxes that follow from them."""
+
+import numpy as np
+
+from hpcflow.arrays import Array
+from hpcflow.gas.rans.boundaries import Boundaries
+from hpcflow.gas.rans.canopy import Canopy
+from hpcflow.gas.rans.mesh import REAL
+from hpcflow.gas.rans.physics import GRAVITY, Physics
+from hpcflow.gas.rans.state import State, Step, Variable
+from hpcflow.gas.rans.transport import Transport
+from hpcflow.gas.rans.walls import Walls
+from hpcflow.kernels import turbulence as kernels
+
+SIGMA_K, SIGMA_EPSILON = 1.0, 1.3
+MAX_EDDY_VISCOSITY = 1e3  # m²/s, far above any in the surface layer
+
+
+class Turbulence:
+    """In laminar flow this gives the molecular viscosity and wall friction, and nothing else."""
+
+    def __init__(self, state: State, physics: Physics, boundaries: Boundaries, transport: Transport) -> None:
+        self.mesh = mesh = boundaries.mesh
+        self.state, self.physics, self.boundaries, self.transport = state, physics, boundaries, transport
+        self.walls = Walls(mesh)
+        self.friction = np.zeros(len(self.walls.cell), REAL)
+        self.eddy, self.production, self.buoyancy = mesh.field(3)
+        self.spreading, self.cross_flux = mesh.field(3), mesh.field(3)
+
+    def fill_ghosts(self, energy: Array, dissipation: Array, velocity: Array) -> None:
+        self.boundaries.fill_scalar(energy, velocity, self.boundaries.wind_energy)
+        self.boundaries.fill_scalar(dissipation, velocity, self.boundaries.wind_dissipation)
+
+    def prepare(self, concentration: Array, energy: Array, dissipation: Array) -> None:
+        """Production and gas diffusivity, from the guessed velocity and the latest values given."""
+        state, physics = self.state, self.physics
+        self._update_viscosity(concentration, energy, dissipation)
+        if not physics.turbulent:
+            return
+        kernels.closure(
+            self.mesh, state.velocity.new, concentration, energy, self.eddy,
+            physics.excess, GRAVITY if physics.buoyant_turbulence else 0, physics.generalised_flux,
+            self.production, self.buoyancy, self.spreading, self.cross_flux,
+        )  # fmt: skip
+        kernels.wall_production(
+            self.mesh, self.walls, state.velocity.new, concentration, physics.excess, energy, self.friction,
+            self.production,
+        )  # fmt: skip
+
+    def _update_viscosity(self, concentration: Array, energy: Array, dissipation: Array) -> None:
+        physics = self.physics
+        if physics.turbulent:
+            kernels.eddy_viscosity(energy, dissipation, MAX_EDDY_VISCOSITY, self.eddy)
+        kernels.mix(concentration, physics.excess, self.eddy, 1, physics.viscosity, self.state.viscosity)
+        kernels.wall_friction(
+            self.walls, concentration, physics.excess, energy if physics.turbulent else None, physics.viscosity,
+            self.friction,
+        )  # fmt: skip
+
+    def solve(self, step: Step, canopy: Canopy, latest_energy: Array, latest_dissipation: Array) -> None:
+        if not self.physics.turbulent:
+            return
+        state, transport = self.state, self.transport
+        energy, dissipation = state.energy.new, state.dissipation.new
+        mixture = (self.mesh.fluid, state.concentration.new, self.physics.excess, state.inertia)
+        sources = (self.production, self.buoyancy, transport.gain, transport.loss)
+
+        self._start_equation(state.energy, step, SIGMA_K)
+        kernels.energy_terms(*mixture, latest_energy, latest_dissipation, *sources)
+        canopy.add_energy_terms(transport.gain, transport.loss)
+        transport.improve(energy, state.mass_flux, positive=True)
+        self.boundaries.fill_scalar(energy, state.velocity.new, self.boundaries.wind_energy)
+
+        self._start_equation(state.dissipation, step, SIGMA_EPSILON)
+        kernels.dissipation_terms(*mixture, energy, latest_dissipation, self.eddy, *sources)
+        canopy.add_dissipation_terms(energy, latest_dissipation, transport.gain, transport.loss)
+        kernels.wall_dissipation(self.walls, energy, dissipation)
+        self.mesh.exchange(dissipation)
+        transport.loss[self.walls.cell] = 0
+        transport.improve(dissipation, state.mass_flux, positive=True)
+        self.boundaries.fill_scalar(dissipation, state.velocity.new, self.boundaries.wind_dissipation)
+
+        self._update_viscosity(state.concentration.new, energy, dissipation)
+
+    def _start_equation(self, variable: Variable, step: Step, prandtl: float) -> None:
+        transport = self.transport
+        variable.extrapolate(step.memory, transport.gain)
+        kernels.face_terms(
+            self.mesh,
+            self.state.viscosity,
+            self.physics.viscosity,
+            prandtl,
+            transport.diffusivity,
+            transport.flux,
+        )

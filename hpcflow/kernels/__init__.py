@@ -1,0 +1,1 @@
+"""Compiled from cython_ext/: arrays in, arrays out, no MPI and no I/O."""

@@ -1,0 +1,127 @@
+"""Splits a grid over the ranks in x and y, and keeps the ghost cells of each block current.
+
+Arrays hold y on their first axis and x on their last, with GHOST cells on both sides of each.
+A face has the index of the cell after it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from mpi4py import MPI
+
+from hpcflow.arrays import Array
+from hpcflow.errors import InputError
+from hpcflow.parallel.team import Team
+
+GHOST = 2
+X_CUT_COST = 2.5  # a cut across x needs packing and shortens the vectorised rows
+
+
+@dataclass(frozen=True)
+class Span:
+    """The cells that one rank owns along one axis."""
+
+    cuts: tuple[int, ...]
+    position: int
+
+    @property
+    def start(self) -> int:
+        return self.cuts[self.position]
+
+    @property
+    def stop(self) -> int:
+        return self.cuts[self.position + 1]
+
+    @property
+    def count(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def total(self) -> int:
+        return self.cuts[-1]
+
+    @property
+    def owned(self) -> slice:
+        """In a global array."""
+        return slice(self.start, self.stop)
+
+    @property
+    def with_ghosts(self) -> slice:
+        """In a global array that has ghost cells of its own."""
+        return slice(self.start, self.stop + 2 * GHOST)
+
+    def at_edge(self, high: bool) -> bool:
+        return self.stop == self.total if high else self.start == 0
+
+
+class Block:
+    def __init__(self, team: Team, x_cuts: tuple[int, ...], y_cuts: tuple[int, ...]) -> None:
+        self.team = team
+        columns = len(x_cuts) - 1
+        self.x = Span(x_cuts, team.rank % columns)
+        self.y = Span(y_cuts, team.rank // columns)
+        self.shape = (self.y.count + 2 * GHOST, self.x.count + 2 * GHOST)
+        self._x_neighbours = self._neighbours(self.x, 1)
+        self._y_neighbours = self._neighbours(self.y, columns)
+
+    def _neighbours(self, span: Span, rank_step: int) -> list[tuple[int, bool]]:
+        return [
+            (self.team.rank + (rank_step if high else -rank_step), high)
+            for high in (False, True)
+            if not span.at_edge(high)
+        ]
+
+    @classmethod
+    def split(cls, team: Team, nx: int, ny: int, key: str = "grid") -> "Block":
+        layouts = [
+            (columns, team.size // columns)
+            for columns in range(1, team.size + 1)
+            if team.size % columns == 0
+            and (columns == 1 or nx >= GHOST * columns)
+            and (columns == team.size or ny >= GHOST * team.size // columns)
+        ]
+        if not layouts:
+            raise InputError(
+                f"{key}: {nx} × {ny} cells are too few for {team.size} ranks; use fewer ranks or smaller cells"
+            )
+        columns, rows = min(layouts, key=lambda cut: X_CUT_COST * (cut[0] - 1) * ny + (cut[1] - 1) * nx)
+        return cls(team, _even_cuts(nx, columns), _even_cuts(ny, rows))
+
+    def exchange(self, *arrays: Array, depth: int = GHOST) -> None:
+        """Fills the ghost cells that other ranks own, corners included."""
+        if self._x_neighbours:
+            self._swap([np.swapaxes(array, 0, -1) for array in arrays], self._x_neighbours, depth)
+        if self._y_neighbours:
+            self._swap(list(arrays), self._y_neighbours, depth)
+
+    def _swap(self, arrays: list[Array], neighbours: list[tuple[int, bool]], depth: int) -> None:
+        requests, unpack = [], []
+        for tag, array in enumerate(arrays):
+            for rank, high in neighbours:
+                edge = len(array) - GHOST if high else GHOST
+                before, after = array[edge - depth : edge], array[edge : edge + depth]
+                sent, ghosts = (before, after) if high else (after, before)
+                received = ghosts
+                if not ghosts.flags.c_contiguous:
+                    sent, received = np.ascontiguousarray(sent), np.empty(ghosts.shape, ghosts.dtype)
+                    unpack.append((ghosts, received, sent))
+                requests += [self.team.comm.Irecv(received, rank, tag), self.team.comm.Isend(sent, rank, tag)]
+        MPI.Request.Waitall(requests)
+        for ghosts, received, _ in unpack:
+            ghosts[...] = received
+
+    def assemble(self, owned: Array) -> Array:
+        """The whole of a 2-D field, on every rank."""
+        whole = np.zeros((self.y.total, self.x.total), owned.dtype)
+        whole[self.y.owned, self.x.owned] = owned
+        self.team.sum_in_place(whole)
+        return whole
+
+
+def _even_cuts(cells: int, pieces: int) -> tuple[int, ...]:
+    return tuple(cells * piece // pieces for piece in range(pieces + 1))
+
+
+def interior(array: Array) -> Array:
+    """The owned cells of one 2-D field, or of a stack of them."""
+    return array[..., GHOST:-GHOST, GHOST:-GHOST]

@@ -1,0 +1,129 @@
+"""PETSc's Krylov solvers over our structured operators.
+
+By default the operator and the preconditioner are shells. If the user's PETSc options choose any other
+preconditioner, the operator is assembled as an AIJ matrix for it.
+"""
+
+import weakref
+from collections.abc import Iterator, Mapping
+from typing import Any, Protocol
+
+import numpy as np
+from petsc4py import PETSc
+
+from hpcflow.arrays import Array
+from hpcflow.errors import InputError, RunError
+from hpcflow.parallel.team import Team
+
+REASONS = {
+    code: name for name, code in vars(PETSc.KSP.ConvergedReason).items() if name.startswith("DIVERGED")
+}
+
+
+class LinearSystem(Protocol):
+    """Vectors hold the cells that this rank owns."""
+
+    size: int
+
+    def multiply(self, vector: Array, product: Array) -> None: ...
+
+    def precondition(self, residual: Array, correction: Array) -> None: ...
+
+    def entries(self, first_row: int) -> Iterator[tuple[Array, Array]]:
+        """For each diagonal: the global column, or -1, and the value in every local row."""
+
+
+class _Shell:
+    def __init__(self, system: LinearSystem) -> None:
+        self.system = system
+
+    def mult(self, _: Any, vector: Any, product: Any) -> None:
+        self.system.multiply(vector.array_r, product.array_w)
+
+    def apply(self, _: Any, residual: Any, correction: Any) -> None:
+        self.system.precondition(residual.array_r, correction.array_w)
+
+
+class KrylovSolver:
+    """Solves `system` for `rhs` into `solution`. PETSc options reach it under the prefix `name` + "_"."""
+
+    def __init__(
+        self, team: Team, name: str, system: LinearSystem, defaults: Mapping[str, str], vectors: Array
+    ) -> None:
+        self.name, self._system, self._team = name, system, team
+        self.solves = self.iterations = 0
+        self.rhs, self.solution = vectors
+        sizes = (system.size, PETSc.DECIDE)
+        self._vectors = [PETSc.Vec().createWithArray(array, sizes, comm=team.comm) for array in vectors]
+        self._ksp = PETSc.KSP().create(team.comm)
+        self._ksp.setOptionsPrefix(f"{name}_")
+        options = PETSc.Options(f"{name}_")
+        self._assembles = options.getString("pc_type", "python") not in ("python", "none")
+        self._has_own_floor = options.hasName("ksp_atol")
+        if self._assembles:
+            self._matrix = PETSc.Mat().createAIJ((sizes, sizes), nnz=(7, 4), comm=team.comm)
+        else:
+            self._matrix = PETSc.Mat().createPython((sizes, sizes), _Shell(system), comm=team.comm)
+            self._matrix.setUp()
+            self._ksp.pc.setType("python")
+            self._ksp.pc.setPythonContext(_Shell(system))
+        self._ksp.setOperators(self._matrix)
+        # Left to PETSc's own clean-up, the shells would be called after Python has shut down.
+        weakref.finalize(self, _destroy, self._ksp, self._matrix, *self._vectors)
+        self._configure(options, defaults)
+        self._tolerance = self._ksp.getTolerances()[0]
+        self._has_own_tolerance = options.hasName("ksp_rtol")
+
+    def _configure(self, options: Any, defaults: Mapping[str, str]) -> None:
+        ours = {key: value for key, value in defaults.items() if not options.hasName(key)}
+        if options.hasName("ksp_type"):
+            ours.pop("ksp_norm_type", None)  # not every method supports ours
+        for key, value in ours.items():
+            options[key] = value
+        try:
+            self._ksp.setFromOptions()
+        except PETSc.Error as error:
+            cause = str(error).strip().splitlines()[-1].partition("] ")[2]
+            raise InputError(f"PETSC_OPTIONS: the {self.name} solver refuses them: {cause}") from None
+        finally:
+            for key in ours:
+                del options[key]
+
+    def solve(self, noise: float, slack: float = 1.0) -> None:
+        """`noise` is the residual that rounding alone would leave, and `slack` scales our relative tolerance."""
+        if self._assembles:
+            self._assemble()
+        if not self._has_own_floor:
+            self._ksp.setTolerances(atol=max(noise, 1e-30))
+        if not self._has_own_tolerance:
+            self._ksp.setTolerances(rtol=slack * self._tolerance)
+        for vector in self._vectors:
+            vector.stateIncrease()  # we wrote to it directly, so PETSc must drop its cached norms
+        self._ksp.solve(*self._vectors)
+        self.solves += 1
+        self.iterations += self._ksp.getIterationNumber()
+        reason = self._ksp.getConvergedReason()
+        if reason == PETSc.KSP.ConvergedReason.DIVERGED_NANORINF:
+            raise RunError(f"the {self.name} solve met a non-finite value; try a lower gas.courant")
+        if reason < 0:
+            raise RunError(
+                f"the {self.name} solve failed with {REASONS.get(reason, reason)} after "
+                f"{self._ksp.getIterationNumber()} iterations; try a lower gas.courant or other PETSc options"
+            )
+
+    def _assemble(self) -> None:
+        columns, values = zip(*self._system.entries(self._vectors[0].getOwnershipRange()[0]), strict=True)
+        starts = len(columns) * np.arange(self._system.size + 1, dtype=PETSc.IntType)
+        self._matrix.setValuesCSR(
+            starts, np.column_stack(columns).astype(PETSc.IntType).ravel(), np.column_stack(values).ravel()
+        )
+        self._matrix.assemble()
+
+
+def _destroy(*objects: Any) -> None:
+    for item in objects:
+        item.destroy()
+
+
+def petsc_version() -> str:
+    return ".".join(map(str, PETSc.Sys.getVersion()))

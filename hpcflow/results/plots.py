@@ -1,0 +1,178 @@
+"""Pictures of a site and of a run. Figures are made without pyplot, so no screen is needed."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
+from matplotlib.ticker import FuncFormatter
+from shapely.geometry.base import BaseGeometry
+from shapely.geometry.polygon import orient
+
+from hpcflow.arrays import Array
+from hpcflow.case import Case
+from hpcflow.case.gas import RansGas
+from hpcflow.case.shapes import parts
+from hpcflow.errors import InputError
+from hpcflow.results.reading import RunResults
+
+INK, EXIT, CROWD, GAS, FALLEN = "#30343b", "#1a9850", "#2166ac", "#e08214", "#c51b2d"
+CLOUD_COLOURS = LinearSegmentedColormap.from_list("cloud", ["#fff3c4", "#fdb863", "#b35806"])
+CROWD_COLOURS = LinearSegmentedColormap.from_list("crowd", ["#9ecae1", "#2166ac", "#081d58"])
+VISIBLE = 0.02  # people/m²
+
+
+def save(figure: Figure, path: Path) -> None:
+    try:
+        figure.savefig(path, dpi=130)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be drawn: {error}") from None
+
+
+def plain(text: str) -> str:
+    """Users' names as text, which matplotlib would otherwise read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def draw_shape(axes: Axes, geometry: BaseGeometry, colour: str, alpha: float = 1, width: float = 1.2) -> None:
+    for polygon in map(orient, parts(geometry, 2)):
+        rings = [Outline(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygon)]
+        axes.add_patch(
+            PathPatch(Outline.make_compound_path(*rings), color=colour, alpha=alpha, lw=0.5, zorder=4)
+        )
+    for line in parts(geometry, 1):
+        axes.plot(*line.xy, color=colour, lw=width, solid_capstyle="butt", zorder=5)
+
+
+def label(axes: Axes, geometry: BaseGeometry, name: str, colour: str) -> None:
+    spot = geometry.centroid
+    axes.annotate(
+        plain(name), (spot.x, spot.y), (4, 4), textcoords="offset points", color=colour, size=8, zorder=6
+    )
+
+
+def draw_site(axes: Axes, case: Case) -> None:
+    site = case.site
+    for polygon in parts(site.geometry, 2):
+        draw_shape(axes, polygon.exterior, INK, width=0.8)
+        for hole in polygon.interiors:
+            draw_shape(axes, shapely.Polygon(hole).difference(site.geometry), INK)
+    for obstacle in site.obstacles.values():
+        draw_shape(axes, obstacle.geometry, INK)
+    for plants in site.vegetation.values():
+        draw_shape(axes, plants.geometry, EXIT, alpha=0.2)
+    for name, way_out in site.exits.items():
+        draw_shape(axes, way_out.geometry, EXIT, alpha=0.6, width=3.5)
+        label(axes, way_out.geometry, name, EXIT)
+    x0, y0, x1, y1 = site.geometry.bounds
+    margin = 0.02 * max(x1 - x0, y1 - y0)
+    axes.set(xlim=(x0 - margin, x1 + margin), ylim=(y0 - margin, y1 + margin), xlabel="x, m", ylabel="y, m")
+    axes.set_aspect("equal")
+
+
+def map_figure(case: Case, width: float = 9) -> tuple[Figure, Axes]:
+    x0, y0, x1, y1 = case.site.geometry.bounds
+    figure = Figure(
+        (width, float(np.clip(0.75 * width * (y1 - y0) / (x1 - x0) + 1.1, 2.8, 9))), layout="constrained"
+    )
+    axes = figure.subplots()
+    draw_site(axes, case)
+    return figure, axes
+
+
+def plan_figure(case: Case) -> tuple[Figure, Axes]:
+    figure, axes = map_figure(case)
+    axes.set_title(plain(case.title))
+    for name, people in [*case.crowd.groups.items(), *case.crowd.inflows.items()] if case.crowd else []:
+        draw_shape(axes, people.geometry, CROWD, alpha=0.3, width=3.5)
+        label(axes, people.geometry, name, CROWD)
+    if isinstance(case.gas, RansGas):
+        for name, release in case.gas.releases.items():
+            draw_shape(axes, release.geometry, GAS, alpha=0.7)
+            label(axes, release.geometry, name, "#8c4a06")
+        for name, (x, y, _) in case.gas.sensors.items():
+            axes.plot(x, y, "o", color=FALLEN, ms=3, zorder=6)
+            axes.annotate(
+                plain(name), (x, y), (2, -11), textcoords="offset points", color=FALLEN, size=8, zorder=6
+            )
+    return figure, axes
+
+
+def concentration_text(fraction: float, _: object = None) -> str:
+    return f"{100 * fraction:.3g} %" if fraction >= 0.00099 else f"{1e6 * fraction:.3g} ppm"
+
+
+def draw_cloud(axes: Axes, edges: tuple[Array, ...], concentration: Array, highest: float) -> None:
+    """Two decades below `highest`, which rounds up to a power of ten."""
+    top = 10.0 ** np.ceil(np.log10(max(highest, 1e-9)) - 0.01)
+    shown = np.ma.masked_less(concentration, top / 100)
+    mesh = axes.pcolormesh(
+        edges[0], edges[1], shown, cmap=CLOUD_COLOURS, norm=LogNorm(top / 100, top), zorder=1
+    )
+    add_scale(axes, mesh, "gas at breathing height", format=FuncFormatter(concentration_text), extend="max")
+
+
+def add_scale(axes: Axes, picture: object, title: str, **settings: object) -> None:
+    axes.figure.colorbar(picture, ax=axes, label=title, shrink=0.7, aspect=28, pad=0.015, **settings)  # type: ignore[arg-type]
+
+
+def draw_cells(axes: Axes, edges: tuple[Array, ...], values: Array, least: float, **style: object) -> object:
+    extent = (edges[0][0], edges[0][-1], edges[1][0], edges[1][-1])
+    shown = np.ma.masked_less(values, least)
+    return axes.imshow(shown, origin="lower", extent=extent, interpolation="nearest", **style)  # type: ignore[arg-type]
+
+
+def cloud_scale(results: RunResults) -> float:
+    """A concentration that suits the whole run: what harms the crowd, or else the cloud's typical peak."""
+    response = results.case.crowd.response if results.case.crowd else None
+    if response and (level := response.critical or response.reference):
+        return level
+    gas = results.fields("gas")
+    return float(
+        np.median([gas.at("concentration", time).max() for time in np.linspace(0, gas.times[-1], 9)[1:]])
+    )
+
+
+def scene_figure(results: RunResults, time: float, highest: float | None = None) -> Figure:
+    """The cloud over the crowd, at the crowd's frame nearest to `time`."""
+    case = results.case
+    figure, axes = map_figure(case)
+    if case.crowd and "crowd" in results.series:
+        crowd = results.fields("crowd")
+        time = float(crowd.times[np.abs(crowd.times - time).argmin()])
+        style = {"cmap": CROWD_COLOURS, "vmin": 0, "vmax": case.crowd.max_density, "zorder": 2}
+        add_scale(
+            axes, draw_cells(axes, crowd.edges, crowd.at("density", time), VISIBLE, **style), "people per m²"
+        )
+        fallen = crowd.at("incapacitated", time)
+        if fallen.max() >= VISIBLE:
+            red = LinearSegmentedColormap.from_list("fallen", [FALLEN, FALLEN])
+            draw_cells(axes, crowd.edges, fallen, VISIBLE, cmap=red, zorder=3)
+            axes.legend(axes.plot([], [], "s", color=FALLEN), ["incapacitated"], loc="lower right")
+    if "gas" in results.series:
+        gas = results.fields("gas")
+        draw_cloud(axes, gas.edges, gas.at("concentration", time), highest or cloud_scale(results))
+    axes.set_title(f"{plain(case.title)}{', ' if case.title else ''}{time:g} s")
+    return figure
+
+
+def curve_figure(x_label: str, y_label: str, size: tuple[float, float] = (7, 4)) -> tuple[Figure, Axes]:
+    figure = Figure(size, layout="constrained")
+    axes = figure.subplots()
+    axes.set(xlabel=plain(x_label), ylabel=plain(y_label))
+    axes.grid(alpha=0.3)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def evacuation_figure(results: RunResults) -> Figure:
+    figure, axes = curve_figure("time, s", "people")
+    curves = results.evacuation
+    for name, colour in (("inside", CROWD), ("evacuated", EXIT), ("incapacitated", FALLEN)):
+        axes.plot(curves["time_s"], curves[name], color=colour, label=name)
+    axes.legend()
+    return figure

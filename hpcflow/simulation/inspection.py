@@ -1,0 +1,29 @@
+"""Everything that can be learnt about a case without running it."""
+
+import math
+
+from hpcflow.case import Case
+from hpcflow.parallel.team import alone
+from hpcflow.simulation.models import build_crowd
+from hpcflow.simulation.sizes import RANK_BYTES, check_fits, sizes_of
+
+
+def inspect_case(case: Case) -> list[str]:
+    """Raises what a run would raise before its first step, and otherwise describes the case."""
+    sizes = sizes_of(case)
+    lines = [case.title] if case.title else []
+    for name, shape in (("Gas grid", sizes.gas_shape), ("Crowd grid", sizes.crowd_shape)):
+        if shape:
+            lines.append(f"{name:12}{' × '.join(map(str, shape))} = {math.prod(shape):,} cells")
+    memory = sizes.gas_bytes + sizes.crowd_bytes
+    lines.append(
+        f"{'Memory':12}about {memory / 1e6:,.0f} MB in all, and {RANK_BYTES / 1e6:.0f} MB more for each rank"
+    )
+    check_fits(case, computes_gas=False, share=1)
+    if sizes.gas_shape:
+        from hpcflow.gas.rans.siting import check_siting
+
+        lines.append(f"{'Release':12}{check_siting(case):,.6g} m³ of pure gas")
+    if crowd := build_crowd(case, alone()):
+        lines.append(f"{'People':12}{crowd.head_count(case.duration):,.0f}")
+    return lines

@@ -1,0 +1,78 @@
+"""The coupled loop: the gas runs ahead, and the crowd follows through what it left."""
+
+import resource
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hpcflow.case import Case
+from hpcflow.case.gas import RansGas
+from hpcflow.coupling import Counts
+from hpcflow.parallel.team import Team
+from hpcflow.simulation.models import build_crowd, build_hazard
+from hpcflow.simulation.summary import Stopwatch, evacuation_times, people_summary
+from hpcflow.simulation.timeline import next_stop
+
+
+class Simulation:
+    def __init__(self, case: Case, team: Team, gas_from: Path | None = None) -> None:
+        self.case, self.team, self.stopwatch = case, team, Stopwatch()
+        with self.stopwatch.phase("set_up"):
+            self.crowd = build_crowd(case, team)
+            self.hazard = build_hazard(case, team, gas_from)
+        self.time = 0.0
+        self.counts: Counts | None = None
+        self.history: list[list[float]] = []  # time, evacuated, inside
+
+    def count(self) -> None:
+        if self.crowd:
+            self.counts = self.crowd.counts()
+            self.history.append([self.time, self.counts.evacuated, self.counts.inside])
+
+    def advance(self) -> None:
+        time = next_stop(self.time, self.case.duration, self.case.output)
+        if self.hazard:
+            with self.stopwatch.phase("gas"):
+                self.hazard.advance(time)
+        if self.crowd:
+            with self.stopwatch.phase("crowd"):
+                self.crowd.advance(time, self.hazard)
+        self.time = time
+        self.count()
+
+    @property
+    def is_finished(self) -> bool:
+        nobody_moves = self.counts is not None and self.counts.is_over
+        return self.time >= self.case.duration or (nobody_moves and not isinstance(self.case.gas, RansGas))
+
+    def results(self) -> dict[str, Any]:
+        """The part of the summary that a restart or another rank count leaves the same."""
+        results: dict[str, Any] = {
+            "time": self.time,
+            "warnings": list(self.hazard.warnings()) if self.hazard else [],
+        }
+        if counts := self.counts:
+            results["people"] = people_summary(counts)
+            results["evacuation_time"] = evacuation_times(
+                np.array(self.history), counts.total, counts.still_to_come
+            )
+        if self.hazard and (budget := self.hazard.budget(self.time)):
+            results["gas"] = budget
+        return results
+
+    def performance(self) -> dict[str, Any]:
+        team, phases = self.team, self.stopwatch.phases
+        performance: dict[str, Any] = {"ranks": team.size, "wall_s": round(self.stopwatch.elapsed, 3)}
+        for name, model in (("gas", self.hazard), ("crowd", self.crowd)):
+            cells, steps = (model.cells, model.steps) if model else (0, 0)
+            cost = round(1e6 * phases[name] * team.size / (cells * steps), 5) if cells * steps else None
+            performance |= {
+                f"{name}_cells": cells,
+                f"{name}_steps": steps,
+                f"{name}_core_us_per_cell_step": cost,
+            }
+            performance |= model.effort() if model else {}
+        performance["phases_s"] = {name: round(seconds, 3) for name, seconds in phases.items()}
+        performance["peak_bytes"] = round(team.sum(1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
+        return performance

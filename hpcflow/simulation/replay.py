@@ -1,0 +1,73 @@
+"""Decides whether a recorded gas run fits a case, and opens it."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+from hpcflow.case import Case
+from hpcflow.case.gas import RansGas
+from hpcflow.case.overrides import first_difference, shown
+from hpcflow.errors import InputError
+from hpcflow.gas.recorded import RecordedHazard
+from hpcflow.gas.slices import Slices
+from hpcflow.results.folder import GAS
+from hpcflow.results.reading import RunResults
+from hpcflow.results.series import files_of
+
+
+def gas_inputs(case: Case) -> dict[str, Any]:
+    """Everything that the gas field depends on."""
+    whole = case.to_dict()
+    return {
+        "site": {key: value for key, value in whole["site"].items() if key != "exits"},
+        "gas": whole.get("gas"),
+    }
+
+
+def check_recording(case: Case, folder: Path) -> RunResults:
+    if not isinstance(case.gas, RansGas):
+        raise InputError('--gas-from: the case has no [gas] table with model = "rans" to replay')
+    recording = RunResults(folder)
+    if found := first_difference(gas_inputs(case), gas_inputs(recording.case)):
+        key, ours, theirs = found
+        raise InputError(
+            f"{key}: is {shown(ours)} in this case but {shown(theirs)} in {folder}; "
+            "make them agree, or run without --gas-from"
+        )
+    summary = recording.summary
+    if summary["status"] != "finished":
+        raise InputError(f'--gas-from {folder}: that run is "{summary["status"]}"; let it finish first')
+    if summary["time"] < case.duration:
+        raise InputError(
+            f"duration: is {case.duration:g} s but the gas in {folder} ends at {summary['time']:g} s; "
+            "shorten it, or extend that run"
+        )
+    return recording
+
+
+def open_recording(case: Case, folder: Path) -> RecordedHazard:
+    recording = check_recording(case, folder)
+    series = recording.fields(GAS)
+    x, y = series.centres
+    warnings = recording.summary.get("warnings", [])
+    return RecordedHazard(
+        Slices(x, y, series.at("air")),
+        series.frames("concentration"),
+        recording.sensors,
+        recording.budget,
+        warnings,
+    )
+
+
+def share_recording(source: Path, folder: Path) -> None:
+    """A replay's folder stands alone. Hard links make that free, and field files are never changed in place."""
+    for path in files_of(source, GAS):
+        target = folder / path.name
+        if not target.exists():
+            try:
+                os.link(path, target)
+            except OSError:
+                draft = folder / f".{path.name}.draft"
+                shutil.copyfile(path, draft)
+                draft.replace(target)

@@ -1,0 +1,85 @@
+"""The figures of summary.json, and the closing lines."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from hpcflow.arrays import Array
+from hpcflow.coupling import Counts
+from hpcflow.simulation.progress import clock_text
+
+PERCENTAGES = (50, 90, 99)
+CLEAR = 0.5  # people
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._start = time.monotonic()
+        self.phases = dict.fromkeys(("set_up", "spin_up", "gas", "crowd", "output"), 0.0)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        start = time.monotonic()
+        try:
+            yield
+        finally:
+            self.phases[name] += time.monotonic() - start
+
+
+def people_summary(counts: Counts) -> dict[str, Any]:
+    names = ("total", "evacuated", "incapacitated", "inside", "waiting")
+    people: dict[str, Any] = {name: round(getattr(counts, name), 6) for name in names}
+    return people | {
+        "by_exit": {name: round(left, 6) for name, left in counts.by_exit.items()},
+        "expected_fatalities": None,
+    }
+
+
+def evacuation_times(history: Array, everyone: float, still_to_come: bool) -> dict[str, float | None]:
+    """`history` has rows of time, evacuated and inside."""
+    times, evacuated, inside = history.T
+
+    def crossing(values: Array, level: float, row: int) -> float:
+        before = max(row - 1, 0)
+        share = (level - values[before]) / (values[row] - values[before]) if row else 0.0
+        return round(float(times[before] + share * (times[row] - times[before])), 3)
+
+    result: dict[str, float | None] = {}
+    for percentage in PERCENTAGES:
+        level = everyone * percentage / 100
+        result[str(percentage)] = (
+            crossing(evacuated, level, int(np.argmax(evacuated >= level))) if evacuated[-1] >= level else None
+        )
+    busy = np.flatnonzero(inside >= CLEAR)
+    is_clear = inside[-1] < CLEAR and not still_to_come
+    result["clear"] = crossing(inside, CLEAR, int(busy[-1]) + 1 if len(busy) else 0) if is_clear else None
+    return result
+
+
+def closing_lines(summary: dict[str, Any]) -> list[str]:
+    lines = [f"warning: {warning}" for warning in summary["warnings"]]
+    if people := summary.get("people"):
+        reached = {name: when for name, when in summary["evacuation_time"].items() if when is not None}
+        times = ", ".join(
+            f"{name}{'' if name == 'clear' else ' %'} at {when:.1f} s" for name, when in reached.items()
+        )
+        lines.append(
+            f"Of {people['total']:,.0f} people, {people['evacuated']:,.0f} got out, {people['incapacitated']:,.0f} were "
+            f"incapacitated and {people['inside']:,.0f} are still inside{'; ' if times else ''}{times}."
+        )
+    performance = summary["performance"]
+    costs = [
+        f"{model} {cost:.2g} core-µs per cell per step ({performance[f'{model}_cells']:,} cells, {performance[f'{model}_steps']:,} steps)"
+        for model in ("gas", "crowd")
+        if (cost := performance[f"{model}_core_us_per_cell_step"])
+    ]
+    ranks = f"{performance['ranks']} rank{'s' * (performance['ranks'] > 1)}"
+    status = f"{summary['status'].capitalize()} at {summary['time']:g} s after {clock_text(performance['wall_s'])} on {ranks}"
+    return [*lines, "; ".join([status, *costs]) + "."]

@@ -1,0 +1,1 @@
+"""Geometry turned into grids, open cells and open faces."""

@@ -1,0 +1,63 @@
+"""Builds the Cython kernels as hpcflow.kernels.*. Everything else is in pyproject.toml."""
+
+import os
+import platform
+import re
+import sys
+from pathlib import Path
+
+from setuptools import Extension, setup
+
+# Cython would import Debian's Pythran, whose numpy.distutils breaks current setuptools.
+sys.modules["pythran"] = None
+
+from Cython.Build import cythonize  # noqa: E402
+
+# Nothing here may reorder arithmetic: results must not depend on where a rank's rows start.
+FLAGS = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math", "-fstrict-aliasing"]
+GAS_FLAGS = ["-fsingle-precision-constant"]  # or every 0.5 would widen its expression to double
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+}
+SOURCE_COMMENT = '/* "'  # Cython heads each statement with the file it came from
+LOOP_OVER_I = re.compile(r"^(?<!ivdep\n)( *for \((\w+) = [^\n]*\n\s*__pyx_v_i = \2;)", re.MULTILINE)
+
+
+def target_flags() -> list[str]:
+    target = os.environ.get("HPCFLOW_ARCH", "native")
+    is_arm = platform.machine() in ("aarch64", "arm64")
+    return [f"-mcpu={target}" if is_arm and target == "native" else f"-march={target}"]
+
+
+def kernel(source: Path) -> Extension:
+    flags = FLAGS + target_flags() + (GAS_FLAGS if source.parent.name == "gas" else [])
+    return Extension(f"hpcflow.kernels.{source.stem}", [str(source)], extra_compile_args=flags)
+
+
+def mark_independent_loops(source: Path) -> None:
+    """In our kernels a loop over `i` carries no dependence. Cython cannot say so to the C compiler."""
+    text = source.read_text()
+    marked = SOURCE_COMMENT.join(
+        LOOP_OVER_I.sub(r"#pragma GCC ivdep\n\1", statement)
+        if statement.startswith("cython_ext/")
+        else statement
+        for statement in text.split(SOURCE_COMMENT)
+    )
+    if marked != text:
+        source.write_text(marked)
+
+
+kernels = cythonize(
+    [kernel(source) for source in sorted(Path("cython_ext").glob("*/*.pyx"))],
+    build_dir="build",
+    include_path=["cython_ext/include"],
+    compiler_directives=DIRECTIVES,
+)
+for extension in kernels:
+    mark_independent_loops(Path(extension.sources[0]))
+
+setup(ext_modules=kernels, options={"build_ext": {"parallel": os.cpu_count()}})

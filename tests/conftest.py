@@ -1,0 +1,6 @@
+import os
+
+from hpcflow import launching
+
+launching.prepare_process()
+os.environ.setdefault("H5PY_ALWAYS_USE_MPI", "1")
