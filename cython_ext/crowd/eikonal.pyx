@@ -8,22 +8,12 @@ import numpy as np
 
 from libc.math cimport fabs, sqrt
 
-ctypedef Py_ssize_t index
+from walking cimport FAR, GHOST, index, larger, smaller
 
 cdef enum:
-    GHOST = 2
     TILE = 16
 
-cdef double FAR = 1e30
 UNREACHED = FAR
-
-
-cdef inline double smaller(double a, double b) noexcept nogil:
-    return a if a < b else b
-
-
-cdef inline double larger(double a, double b) noexcept nogil:
-    return a if a > b else b
 
 
 cdef struct Tile:

@@ -81,12 +81,13 @@ def weigh_columns(mesh, const real[::1] concentration, real buoyancy, real[::1] 
 
 
 def pressure_system(mesh, const real[:, ::1] velocity, const real[::1] damping, real[:, ::1] links, double[::1] rhs):
-    """−∇·(∇φ / damping) = −∇·u, integrated over each cell."""
+    """−∇·(∇φ / damping) = −∇·u, integrated over each cell. Returns the sum of squared face fluxes."""
     cdef Mesh m = unpack(mesh)
     cdef const real[:, ::1] yields = mesh.yields
     cdef index i, j, k, n, row, at = -GHOST, sy = m.stride[Y], sz = m.stride[Z]
     cdef Line x, y, z
-    cdef real dx, dy, dz, here
+    cdef real dx, dy, dz, here, west, south, below
+    cdef real[::1] squares = np.zeros(sz, np.float32)
     for j in range(GHOST, m.end[Y] + 1):
         for k in range(GHOST, m.end[Z]):
             row = row_of(m, j, k)
@@ -104,7 +105,11 @@ def pressure_system(mesh, const real[:, ::1] velocity, const real[::1] damping, 
                     rhs[at + i] = (velocity[X, n] - velocity[X, n + 1]) * dy * dz + x.width[i] * (
                         (velocity[Y, n] - velocity[Y, n + sy]) * dz + (velocity[Z, n] - velocity[Z, n + sz]) * dy
                     )
+                    west, south = velocity[X, n] * dy * dz, velocity[Y, n] * x.width[i] * dz
+                    below = velocity[Z, n] * x.width[i] * dy
+                    squares[i] += west * west + south * south + below * below
                 at += m.end[X] - GHOST
+    return float(np.sum(squares))
 
 
 def project(mesh, const real[::1] correction, const real[:, ::1] links, real[:, ::1] velocity, real[::1] pressure):

@@ -144,16 +144,16 @@ def dissipation_terms(
     const real[::1] energy, const real[::1] epsilon, const real[::1] eddy, const real[::1] production,
     const real[::1] buoyancy, real[::1] gain, real[::1] loss,
 ):
-    """Eq. 11, likewise. ε/k is taken as Cμ k/νt with the new k, so that νt cannot overshoot in sudden shear."""
+    """Eq. 11, with Newton's form of the sink. The source takes ε/k as Cμ k/νt with the new k, so that νt
+    cannot overshoot in sudden shear."""
     cdef index i
-    cdef real density, source
+    cdef real density, source, decay
     for i in range(gain.shape[0]):
         density = 1 + excess * concentration[i]
         source = C_EPSILON_1 * production[i] + C_EPSILON_3 * larger(buoyancy[i], 0)
-        gain[i] = inertia[i] * gain[i] + density * source * C_MU * energy[i] / eddy[i]
-        loss[i] = fluid[i] * (
-            inertia[i] + density * (C_EPSILON_2 * epsilon[i] - C_EPSILON_3 * smaller(buoyancy[i], 0)) / energy[i]
-        )
+        decay = C_EPSILON_2 * epsilon[i] / energy[i]
+        gain[i] = inertia[i] * gain[i] + density * (source * C_MU * energy[i] / eddy[i] + decay * epsilon[i])
+        loss[i] = fluid[i] * (inertia[i] + density * (2 * decay - C_EPSILON_3 * smaller(buoyancy[i], 0) / energy[i]))
 
 
 def wall_friction(

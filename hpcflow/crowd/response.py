@@ -13,7 +13,7 @@ class Exposure:
     def __init__(self, ground: Ground, response: Response) -> None:
         self._ground = ground
         self.avoidance = response.avoidance
-        self.critical = np.float32(response.critical or np.inf)
+        self.critical = response.critical or np.inf
         self._slowing = response.slowdown / response.reference if response.reference else 0.0
         self.matters = bool(self.avoidance or self._slowing or response.critical)
         self.gas = np.zeros(ground.block.shape, np.float32)

@@ -71,7 +71,7 @@ class KrylovSolver:
         # Left to PETSc's own clean-up, the shells would be called after Python has shut down.
         weakref.finalize(self, _destroy, self._ksp, self._matrix, *self._vectors)
         self._configure(options, defaults)
-        self._tolerance = self._ksp.getTolerances()[0]
+        self._tolerance, _, _, self._most_iterations = self._ksp.getTolerances()
         self._has_own_tolerance = options.hasName("ksp_rtol")
 
     def _configure(self, options: Any, defaults: Mapping[str, str]) -> None:
@@ -89,14 +89,18 @@ class KrylovSolver:
             for key in ours:
                 del options[key]
 
-    def solve(self, noise: float, slack: float = 1.0) -> None:
-        """`noise` is the residual that rounding alone would leave, and `slack` scales our relative tolerance."""
+    def solve(self, noise: float, slack: float = 1.0, enough: int | None = None) -> None:
+        """`noise` is the residual that rounding alone would leave, and `slack` scales our relative tolerance.
+
+        After `enough` iterations the solve counts as done, converged or not.
+        """
         if self._assembles:
             self._assemble()
         if not self._has_own_floor:
             self._ksp.setTolerances(atol=max(noise, 1e-30))
         if not self._has_own_tolerance:
             self._ksp.setTolerances(rtol=slack * self._tolerance)
+        self._ksp.setTolerances(max_it=enough or self._most_iterations)
         for vector in self._vectors:
             vector.stateIncrease()  # we wrote to it directly, so PETSc must drop its cached norms
         self._ksp.solve(*self._vectors)
@@ -105,7 +109,7 @@ class KrylovSolver:
         reason = self._ksp.getConvergedReason()
         if reason == PETSc.KSP.ConvergedReason.DIVERGED_NANORINF:
             raise RunError(f"the {self.name} solve met a non-finite value; try a lower gas.courant")
-        if reason < 0:
+        if reason < 0 and self._ksp.getIterationNumber() != enough:
             raise RunError(
                 f"the {self.name} solve failed with {REASONS.get(reason, reason)} after "
                 f"{self._ksp.getIterationNumber()} iterations; try a lower gas.courant or other PETSc options"

@@ -63,23 +63,26 @@ def evacuation_times(history: Array, everyone: float, still_to_come: bool) -> di
     return result
 
 
+def _people_line(people: dict[str, Any], times: dict[str, float | None]) -> str:
+    line = "Of {total:,.0f} people, {evacuated:,.0f} got out, {incapacitated:,.0f} were incapacitated".format(
+        **people
+    )
+    line += f" and {people['inside']:,.0f} are still inside"
+    reached = [
+        f"{name}{' %' * name.isdigit()} at {when:.1f} s" for name, when in times.items() if when is not None
+    ]
+    return f"{line}; {', '.join(reached)}." if reached else f"{line}."
+
+
 def closing_lines(summary: dict[str, Any]) -> list[str]:
     lines = [f"warning: {warning}" for warning in summary["warnings"]]
-    if people := summary.get("people"):
-        reached = {name: when for name, when in summary["evacuation_time"].items() if when is not None}
-        times = ", ".join(
-            f"{name}{'' if name == 'clear' else ' %'} at {when:.1f} s" for name, when in reached.items()
-        )
-        lines.append(
-            f"Of {people['total']:,.0f} people, {people['evacuated']:,.0f} got out, {people['incapacitated']:,.0f} were "
-            f"incapacitated and {people['inside']:,.0f} are still inside{'; ' if times else ''}{times}."
-        )
-    performance = summary["performance"]
-    costs = [
-        f"{model} {cost:.2g} core-µs per cell per step ({performance[f'{model}_cells']:,} cells, {performance[f'{model}_steps']:,} steps)"
-        for model in ("gas", "crowd")
-        if (cost := performance[f"{model}_core_us_per_cell_step"])
-    ]
-    ranks = f"{performance['ranks']} rank{'s' * (performance['ranks'] > 1)}"
-    status = f"{summary['status'].capitalize()} at {summary['time']:g} s after {clock_text(performance['wall_s'])} on {ranks}"
-    return [*lines, "; ".join([status, *costs]) + "."]
+    if "people" in summary:
+        lines.append(_people_line(summary["people"], summary["evacuation_time"]))
+    work = summary["performance"]
+    line = f"{summary['status'].capitalize()} at {summary['time']:g} s after {clock_text(work['wall_s'])}"
+    line += f" on {work['ranks']} rank{'s' * (work['ranks'] > 1)}"
+    for model in ("gas", "crowd"):
+        if cost := work[f"{model}_core_us_per_cell_step"]:
+            line += f"; {model} {cost:.2g} core-µs per cell per step"
+            line += f" ({work[f'{model}_cells']:,} cells, {work[f'{model}_steps']:,} steps)"
+    return [*lines, f"{line}."]

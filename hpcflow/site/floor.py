@@ -82,7 +82,7 @@ class Floor:
         )
 
         def between_cells(found: list[Contact]) -> list[Contact]:
-            owned = [(*(int(self._owners(name)) for name in pair), length) for *pair, length in found]
+            owned = [(int(self._owners(one)), int(self._owners(two)), length) for one, two, length in found]
             return [(one, two, length) for one, two, length in owned if min(one, two) >= 0]
 
         self._links = Links(self.nx, whole)

@@ -9,15 +9,15 @@ from hpcflow.coupling import Counts, Crowd, Hazard
 from hpcflow.crowd.continuum.density import Density
 from hpcflow.crowd.continuum.groups import first_marked, place_group
 from hpcflow.crowd.continuum.inflows import Entrance
+from hpcflow.crowd.continuum.routes import Routes
 from hpcflow.crowd.continuum.schemes import SCHEMES
 from hpcflow.crowd.continuum.streams import Stream
 from hpcflow.crowd.ground import Ground
 from hpcflow.crowd.response import Exposure
-from hpcflow.crowd.routing import Router
 from hpcflow.crowd.speed_laws import SpeedLaw
 from hpcflow.errors import InputError, RunError
 from hpcflow.fields import Frame
-from hpcflow.kernels import advection as kernels
+from hpcflow.kernels import density as kernels
 from hpcflow.kernels.eikonal import UNREACHED
 from hpcflow.parallel.blocks import interior
 from hpcflow.parallel.team import Team
@@ -45,8 +45,7 @@ class Continuum(Crowd):
         self.streams = list(streams.values())
         self.density, self.exposure = Density(ground, len(streams)), Exposure(ground, crowd.response)
         self.scheme = SCHEMES[crowd.scheme](ground, self.density, self.streams, self.exposure.pace)
-        self.router = Router(ground.block, ground.width > 0)
-        self._cost, self._slowness = np.ones((2, *ground.block.shape), np.float32)
+        self.routes = Routes(ground, self.exposure)
         self._peak, self._crowded_time = np.zeros((2, *ground.block.shape), np.float32)
         self._left = np.zeros(len(site.exits))  # through this rank's cells
         self.entrances = [
@@ -57,7 +56,7 @@ class Continuum(Crowd):
         self._populate(crowd, {name: streams[kinds[f"groups.{name}"]] for name in crowd.groups})
 
     def _populate(self, crowd: ContinuumCrowd, stream_of: dict[str, Stream]) -> None:
-        trapped = {stream: self.potential(stream) >= UNREACHED for stream in self.streams}
+        trapped = {stream: self.routes.potential(stream) >= UNREACHED for stream in self.streams}
         for name, group in crowd.groups.items():
             count, density = place_group(name, group, self.ground)
             self._refuse_trapped(f"groups.{name}", (density > 0) & trapped[stream_of[name]])
@@ -82,24 +81,6 @@ class Continuum(Crowd):
                 "open a door, add an exit, or leave that place out of the shape"
             )
 
-    def _judge_congestion(self) -> None:
-        """Routes that answer to single cells overshoot between refreshes, and break the crowd into stripes."""
-        ground, slowness = self.ground, self._slowness
-        kernels.find_slowness(ground.law, self.density.total, slowness)
-        at_exits = slowness.flat[ground.exit_cells]
-        for _ in range(self.scheme.blurs):
-            kernels.blur(slowness, ground.width, self._cost)
-        slowness.flat[ground.exit_cells] = at_exits
-        ground.block.exchange(slowness)
-
-    def potential(self, stream: Stream) -> Array:
-        ground, exposure = self.ground, self.exposure
-        kernels.crossing_cost(
-            self._slowness, ground.ease, exposure.pace, exposure.gas,
-            ground.cell / stream.max_speed, ground.cell * exposure.avoidance, self._cost,
-        )  # fmt: skip
-        return self.router.solve(self._cost, stream.exit_cells)
-
     def advance(self, time: float, hazard: Hazard | None) -> None:
         hazard = hazard if self.exposure.matters else None
         walked = (time - self.time) * max(stream.max_speed for stream in self.streams) / self.ground.cell
@@ -117,9 +98,9 @@ class Continuum(Crowd):
             return
         if hazard:
             self.exposure.update(hazard.field(times[0]), self.ground.everywhere)
-        self._judge_congestion()
+        self.routes.judge_congestion(density.total, self.scheme.blurs)
         for index, stream in enumerate(self.streams):
-            self.scheme.steer(index, self.potential(stream), self._cost)
+            self.scheme.steer(index, self.routes.potential(stream), self.routes.cost)
         self.scheme.finish_steering(step)
         for start, end in zip(times, times[1:], strict=False):
             self._step(start, end, step, hazard)
@@ -138,7 +119,9 @@ class Continuum(Crowd):
         for stream in self.streams:
             self._left += stream.by_exit(leaving[stream.layers].sum(axis=0))
         kernels.add_up(density.people, density.fallen, density.receivers, density.total)
-        kernels.note_crowding(density.total, density.receivers, CROWDED, step, self._peak, self._crowded_time)
+        kernels.note_crowding(
+            density.total, density.fallen, density.receivers, CROWDED, step, self._peak, self._crowded_time
+        )
         self.steps += 1
 
     def counts(self) -> Counts:
@@ -158,7 +141,7 @@ class Continuum(Crowd):
         return self._placed + sum(entrance.arrived(time) for entrance in self.entrances)
 
     def effort(self) -> dict[str, float]:
-        return {"route_solves": self.router.solves, "route_exchange_rounds": self.router.rounds}
+        return {"route_solves": self.routes.router.solves, "route_exchange_rounds": self.routes.router.rounds}
 
     def frame(self) -> Frame:
         return self._frame(density=self.density.people.sum(axis=1), incapacitated=self.density.fallen)

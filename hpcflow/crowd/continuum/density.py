@@ -4,7 +4,7 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.crowd.ground import Ground
-from hpcflow.kernels import advection as kernels
+from hpcflow.kernels import density as kernels
 from hpcflow.parallel.blocks import GHOST
 
 

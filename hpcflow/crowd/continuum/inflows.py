@@ -45,6 +45,6 @@ class Entrance:
 
     def collapse(self, gas: Array, critical: float) -> None:
         """The queue breathes the air of the cell that it waits at."""
-        falling = self.queue * (gas[self.j, self.i] >= critical)
+        falling = self.queue * (gas[self.j, self.i] >= np.float32(critical))
         self.fallen += falling
         self.queue -= falling

@@ -12,7 +12,8 @@ class Stream:
         self.widths = ground.exit_widths * np.array([name in exits for name in ground.exit_names])[:, None]
         self.exit_width = self.widths.sum(axis=0)
         feeding = np.minimum(ground.area.flat[ground.exit_cells], 1)
-        self.exit_reach = np.maximum(self.exit_width, feeding) * (self.exit_width > 0)
+        self.exit_reach = np.zeros(ground.block.shape, np.float32)
+        self.exit_reach.flat[ground.exit_cells] = np.maximum(self.exit_width, feeding) * (self.exit_width > 0)
         self.exit_cells = ground.exit_cells[self.exit_width > 0]
 
     def by_exit(self, by_slot: Array) -> Array:

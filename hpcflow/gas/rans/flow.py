@@ -71,24 +71,23 @@ class Flow:
         for variable in state.variables:
             variable.guess(step)
         self.canopy.update(state.velocity)
-        latest = (state.concentration.now, state.energy.now, state.dissipation.now)
-        for _ in range(self.outer_iterations):
-            self._iterate(step, *latest)
-            latest = (state.concentration.new, state.energy.new, state.dissipation.new)
+        for iteration in range(self.outer_iterations):
+            # Extrapolated, the explicit cross terms of the gas flux would be unstable.
+            self.turbulence.prepare(state.concentration.new if iteration else state.concentration.now)
+            self._iterate(step)
         for variable in state.variables:
             variable.accept()
         if self.has_gas:
             self.outflow += self.gas.accept()
 
-    def _iterate(self, step: Step, concentration: Array, energy: Array, dissipation: Array) -> None:
+    def _iterate(self, step: Step) -> None:
         state, turbulence = self.state, self.turbulence
-        turbulence.prepare(concentration, energy, dissipation)
         if self.has_gas:
             self.gas.solve(step, turbulence.spreading, turbulence.cross_flux)
         else:
             state.mass_flux[...] = state.velocity.new
         mix(state.concentration.new, self.physics.excess, self.rate, 1, 0, state.inertia)
-        turbulence.solve(step, self.canopy, energy, dissipation)
+        turbulence.solve(step, self.canopy)
         damping = self._damping_with_drag()
         self.momentum.predict(step, damping, turbulence)
         self.pressure.project(state.velocity.new, state.pressure, damping, self.gas.is_pure_somewhere)

@@ -28,7 +28,8 @@ class Operator:
     def entries(self, first_row: int) -> Iterator[tuple[Array, Array]]:
         mesh, links = self.mesh, self.stencil.links
         rows = np.full(mesh.shape, -1)
-        rows[INSIDE, INSIDE, INSIDE].flat = own_rows = first_row + np.arange(self.size)
+        own_rows = first_row + np.arange(self.size)
+        rows[INSIDE, INSIDE, INSIDE].flat[:] = own_rows
         mesh.block.exchange(rows, depth=1)
         cells = np.arange(mesh.size).reshape(mesh.shape)[INSIDE, INSIDE, INSIDE].ravel()
         diagonal = np.full(self.size, float(self.stencil.excess))

@@ -10,6 +10,7 @@ from hpcflow.parallel.solvers import KrylovSolver
 
 OPTIONS = {"ksp_type": "cg", "ksp_norm_type": "unpreconditioned", "ksp_rtol": "0.01", "ksp_max_it": "500"}
 PURE_GAS_SLACK = 0.03  # what divergence is left would squeeze pure gas above a fraction of 1
+STILL = 1e-9  # m/s
 ROUNDING = 2e-7  # relative, of a single-precision velocity
 
 
@@ -18,17 +19,14 @@ class Pressure:
         self.mesh, self.boundaries = boundaries.mesh, boundaries
         self.multigrid = Multigrid(self.mesh, work)
         self.solver = KrylovSolver(self.mesh.team, "pressure", self.multigrid, OPTIONS, vectors)
-        dx, dy, dz = (np.diff(edges) for edges in self.mesh.domain.grid.edges)
-        self._area_norm = float(
-            min(np.linalg.norm(dx) * np.sqrt(len(dy)), np.linalg.norm(dy) * np.sqrt(len(dx)))
-        )
-        self._area_norm *= float(np.linalg.norm(dz))
+        area = np.prod([np.ptp(edges) for edges in self.mesh.domain.grid.edges]) ** (2 / 3)
+        self._stillness = STILL * float(area) / np.sqrt(self.mesh.domain.grid.cells)
 
     def project(self, velocity: Array, pressure: Array, damping: Array, has_pure_gas: bool = False) -> None:
         links = self.multigrid.stencil.links
-        kernels.pressure_system(self.mesh, velocity, damping, links, self.solver.rhs)
+        squares = kernels.pressure_system(self.mesh, velocity, damping, links, self.solver.rhs)
         self.multigrid.update()
-        noise = ROUNDING * self.mesh.domain.wind.top_speed * self._area_norm
+        noise = ROUNDING * np.sqrt(self.mesh.team.sum(squares)) + self._stillness
         self.solver.solve(noise, PURE_GAS_SLACK if has_pure_gas else 1.0)
         kernels.project(self.mesh, self.multigrid.spread(self.solver.solution), links, velocity, pressure)
         self.mesh.exchange(pressure, depth=1)

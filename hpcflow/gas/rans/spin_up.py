@@ -11,7 +11,6 @@ from hpcflow.gas.rans.state import Step
 COURANT = 4.0  # every cell takes its own pseudo-time step
 SLOWEST = 0.15  # of the wind: still air steps as if it moved this fast
 TOLERANCE = 2e-4  # r.m.s. change of the velocity in one iteration, over the wind speed
-TRANSPORT_SLACK = 8.0  # only the steady state matters, not each iterate
 CHECK_EVERY = 10
 MAX_ITERATIONS = 1000
 
@@ -20,7 +19,7 @@ def spin_up(flow: Flow) -> Iterator[tuple[int, float]]:
     """Iterates until the wind is steady. Now and then yields the count, and the change over TOLERANCE."""
     mesh, velocity, speed = flow.mesh, flow.state.velocity, flow.mesh.domain.wind.top_speed
     floor = (SLOWEST * speed / np.minimum.outer(mesh.widths[X], mesh.widths[Y])).astype(np.float32)[..., None]
-    flow.transport.slack = TRANSPORT_SLACK
+    flow.transport.is_rough = True
     for iteration in range(1, MAX_ITERATIONS + 1):
         flow.rate.fill(0)
         flow.fastest_rate()
@@ -37,4 +36,4 @@ def spin_up(flow: Flow) -> Iterator[tuple[int, float]]:
             yield iteration, change
             if change < 1:
                 break
-    flow.transport.slack = 1.0
+    flow.transport.is_rough = False

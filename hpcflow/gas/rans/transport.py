@@ -11,11 +11,12 @@ from hpcflow.kernels.stencil import Stencil
 from hpcflow.parallel.solvers import KrylovSolver
 
 CENTRED = -1
+ROUGH_SLACK, ROUGH_ITERATIONS = 10.0, 10
 OPTIONS = {
     "ksp_type": "richardson",
     "ksp_norm_type": "unpreconditioned",
-    "ksp_rtol": "0.05",
-    "ksp_max_it": "500",
+    "ksp_rtol": "0.01",
+    "ksp_max_it": "2000",
 }
 
 
@@ -37,13 +38,16 @@ class Transport:
     """An equation fills `diffusivity`, `flux`, `gain` and `loss` (see transport.pyx), and calls a solve."""
 
     def __init__(self, mesh: Mesh, work: Array, vectors: Array) -> None:
-        self.mesh, self.slack = mesh, 1.0
+        self.mesh = mesh
+        self.is_rough = False  # on the way to a steady state, no single iterate matters
         self.diffusivity, self.flux = mesh.field(3), mesh.field(3)
         self.gain, self.loss = mesh.field(2)
         self.operator = LineJacobi(mesh, Stencil(mesh.shape, False, 0), work)
         self.solver = KrylovSolver(mesh.team, "transport", self.operator, OPTIONS, vectors)
 
-    def correction(self, guess: Array, carrier: Array, staggering: int = CENTRED) -> Array:
+    def correction(
+        self, guess: Array, carrier: Array, staggering: int = CENTRED, slack: float = 1.0
+    ) -> Array:
         stencil, terms = (
             self.operator.stencil,
             (self.mesh, staggering, guess, carrier, self.diffusivity, self.flux),
@@ -51,10 +55,5 @@ class Transport:
         kernels.add_face_fluxes(*terms)
         kernels.assemble(*terms, self.gain, self.loss, stencil.links, self.solver.rhs)
         stencil.factorise()
-        self.solver.solve(noise=0, slack=self.slack)
+        self.solver.solve(0, *((ROUGH_SLACK, ROUGH_ITERATIONS) if self.is_rough else (slack,)))
         return self.solver.solution
-
-    def improve(
-        self, guess: Array, carrier: Array, staggering: int = CENTRED, positive: bool = False
-    ) -> None:
-        kernels.correct(self.mesh, self.correction(guess, carrier, staggering), guess, positive)

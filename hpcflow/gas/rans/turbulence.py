@@ -11,8 +11,10 @@ from hpcflow.gas.rans.state import State, Step, Variable
 from hpcflow.gas.rans.transport import Transport
 from hpcflow.gas.rans.walls import Walls
 from hpcflow.kernels import turbulence as kernels
+from hpcflow.kernels.transport import correct
 
 SIGMA_K, SIGMA_EPSILON = 1.0, 1.3
+SLACK = 5.0  # on the solver tolerance: the error of the explicit sources is larger
 MAX_EDDY_VISCOSITY = 1e3  # m²/s, far above any in the surface layer
 
 
@@ -27,14 +29,10 @@ class Turbulence:
         self.eddy, self.production, self.buoyancy = mesh.field(3)
         self.spreading, self.cross_flux = mesh.field(3), mesh.field(3)
 
-    def fill_ghosts(self, energy: Array, dissipation: Array, velocity: Array) -> None:
-        self.boundaries.fill_scalar(energy, velocity, self.boundaries.wind_energy)
-        self.boundaries.fill_scalar(dissipation, velocity, self.boundaries.wind_dissipation)
-
-    def prepare(self, concentration: Array, energy: Array, dissipation: Array) -> None:
-        """Production and gas diffusivity, from the guessed velocity and the latest values given."""
-        state, physics = self.state, self.physics
-        self._update_viscosity(concentration, energy, dissipation)
+    def prepare(self, concentration: Array) -> None:
+        """Production and gas diffusivity, from the guessed velocity, k and ε."""
+        state, physics, energy = self.state, self.physics, self.state.energy.new
+        self._update_viscosity(concentration)
         if not physics.turbulent:
             return
         kernels.closure(
@@ -47,8 +45,8 @@ class Turbulence:
             self.production,
         )  # fmt: skip
 
-    def _update_viscosity(self, concentration: Array, energy: Array, dissipation: Array) -> None:
-        physics = self.physics
+    def _update_viscosity(self, concentration: Array) -> None:
+        physics, energy, dissipation = self.physics, self.state.energy.new, self.state.dissipation.new
         if physics.turbulent:
             kernels.eddy_viscosity(energy, dissipation, MAX_EDDY_VISCOSITY, self.eddy)
         kernels.mix(concentration, physics.excess, self.eddy, 1, physics.viscosity, self.state.viscosity)
@@ -57,7 +55,7 @@ class Turbulence:
             self.friction,
         )  # fmt: skip
 
-    def solve(self, step: Step, canopy: Canopy, latest_energy: Array, latest_dissipation: Array) -> None:
+    def solve(self, step: Step, canopy: Canopy) -> None:
         if not self.physics.turbulent:
             return
         state, transport = self.state, self.transport
@@ -66,21 +64,24 @@ class Turbulence:
         sources = (self.production, self.buoyancy, transport.gain, transport.loss)
 
         self._start_equation(state.energy, step, SIGMA_K)
-        kernels.energy_terms(*mixture, latest_energy, latest_dissipation, *sources)
+        kernels.energy_terms(*mixture, energy, dissipation, *sources)
         canopy.add_energy_terms(transport.gain, transport.loss)
-        transport.improve(energy, state.mass_flux, positive=True)
+        self._improve(energy)
         self.boundaries.fill_scalar(energy, state.velocity.new, self.boundaries.wind_energy)
 
         self._start_equation(state.dissipation, step, SIGMA_EPSILON)
-        kernels.dissipation_terms(*mixture, energy, latest_dissipation, self.eddy, *sources)
-        canopy.add_dissipation_terms(energy, latest_dissipation, transport.gain, transport.loss)
+        kernels.dissipation_terms(*mixture, energy, dissipation, self.eddy, *sources)
+        canopy.add_dissipation_terms(energy, dissipation, transport.gain, transport.loss)
         kernels.wall_dissipation(self.walls, energy, dissipation)
         self.mesh.exchange(dissipation)
         transport.loss[self.walls.cell] = 0
-        transport.improve(dissipation, state.mass_flux, positive=True)
+        self._improve(dissipation)
         self.boundaries.fill_scalar(dissipation, state.velocity.new, self.boundaries.wind_dissipation)
 
-        self._update_viscosity(state.concentration.new, energy, dissipation)
+        self._update_viscosity(state.concentration.new)
+
+    def _improve(self, guess: Array) -> None:
+        correct(self.mesh, self.transport.correction(guess, self.state.mass_flux, slack=SLACK), guess, True)
 
     def _start_equation(self, variable: Variable, step: Step, prandtl: float) -> None:
         transport = self.transport

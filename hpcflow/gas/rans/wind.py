@@ -51,6 +51,7 @@ def wind_profile(wind: Wind | None, z: Array) -> WindProfile:
 
 
 def _power_law(wind: Wind, z: Array, along: Array) -> WindProfile:
+    assert wind.exponent is not None and wind.intensity
     speed = wind.speed * (z / wind.height) ** wind.exponent
     energy = (wind.intensity * speed) ** 2
     if wind.viscosity_ratio:

@@ -1,0 +1,67 @@
+"""Sums and Runge-Kutta stages of the crowd's density. See walking.pxd for the arrays."""
+
+from walking cimport TRACE, index, larger, law_of, speeds
+
+
+def walking_speeds(law, const double[::1] density, double[::1] result):
+    if density.shape[0]:
+        speeds(law_of(law), &density[0], &result[0], 0, density.shape[0])
+
+
+def add_up(
+    const double[:, :, ::1] people, const double[:, ::1] fallen, const int[:, ::1] spans, double[:, ::1] total
+):
+    cdef index i, j, layer
+    for j in range(total.shape[0]):
+        for i in range(spans[j, 0], spans[j, 1]):
+            total[j, i] = fallen[j, i] + people[j, 0, i]
+        for layer in range(1, people.shape[1]):
+            for i in range(spans[j, 0], spans[j, 1]):
+                total[j, i] += people[j, layer, i]
+
+
+def find_occupied(const double[:, ::1] total, const double[:, ::1] fallen, const int[:, ::1] spans, int[:, ::1] occupied):
+    """Narrows `spans` to the cells that hold someone who can move."""
+    cdef index j, first, end
+    for j in range(total.shape[0]):
+        first, end = spans[j, 0], spans[j, 1]
+        while first < end and total[j, first] - fallen[j, first] < 0.5 * TRACE:
+            first += 1
+        while first < end and total[j, end - 1] - fallen[j, end - 1] < 0.5 * TRACE:
+            end -= 1
+        occupied[j, 0], occupied[j, 1] = first, end
+
+
+def note_crowding(
+    const double[:, ::1] total, const double[:, ::1] fallen, const int[:, ::1] spans, double crowded, float step,
+    float[:, ::1] peak, float[:, ::1] crowded_time,
+):
+    """A heap of the fallen is crowded only while someone is still among them."""
+    cdef index i, j
+    cdef float none = 0
+    for j in range(total.shape[0]):
+        for i in range(spans[j, 0], spans[j, 1]):
+            peak[j, i] = larger(peak[j, i], total[j, i])
+            crowded_time[j, i] += step if (total[j, i] > crowded) & (total[j, i] - fallen[j, i] > 0.01) else none
+
+
+def clear(const int[:, ::1] spans, double[:, :, ::1] change):
+    cdef index i, j, layer
+    for j in range(change.shape[0]):
+        for layer in range(change.shape[1]):
+            for i in range(spans[j, 0], spans[j, 1]):
+                change[j, layer, i] = 0
+
+
+def combine(
+    const double[:, :, ::1] people, const double[:, :, :, ::1] changes, double first, double second,
+    const double[:, ::1] area, const int[:, ::1] spans, double[:, :, ::1] result,
+):
+    """A Runge-Kutta stage: people + (first × changes[0] + second × changes[1]) / area."""
+    cdef index i, j, layer
+    for j in range(people.shape[0]):
+        for layer in range(people.shape[1]):
+            for i in range(spans[j, 0], spans[j, 1]):
+                result[j, layer, i] = people[j, layer, i] + (
+                    first * changes[0, j, layer, i] + second * changes[1, j, layer, i]
+                ) / larger(area[j, i], 1e-3)

@@ -1,0 +1,39 @@
+"""What the benchmarks share. Run them on an idle machine, from any folder."""
+
+import json
+import platform
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+
+def machine() -> str:
+    names = [
+        line.partition(":")[2].strip()
+        for line in Path("/proc/cpuinfo").read_text().splitlines()
+        if "model name" in line
+    ]
+    return f"{names[0]}, {len(names)} cores" if names else platform.machine()
+
+
+def timed_run(case: str, folder: Path, ranks: int, *settings: str) -> tuple[float, dict[str, Any]]:
+    """The wall time of the whole command, start-up included, and its summary."""
+    command = [
+        sys.executable,
+        "-m",
+        "hpcflow",
+        "run",
+        case,
+        "-o",
+        str(folder),
+        "-n",
+        str(ranks),
+        "--overwrite",
+    ]
+    start = time.perf_counter()
+    subprocess.run(
+        command + [f"--set={setting}" for setting in settings], check=True, stdout=subprocess.DEVNULL
+    )
+    return time.perf_counter() - start, json.loads((folder / "summary.json").read_text())
