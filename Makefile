@@ -17,6 +17,7 @@ demo: install
 	$(BIN)/hpcflow run thorney-26-demo -o demo -n 2 --overwrite
 	$(BIN)/python postprocess/evacuation_curves.py demo -o demo/evacuation.png
 	$(BIN)/python postprocess/cloud_over_crowd.py demo -o demo/cloud.png
+	$(BIN)/hpcflow report demo
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .

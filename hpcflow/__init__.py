@@ -11,11 +11,17 @@ from hpcflow.version import __version__
 
 if TYPE_CHECKING:
     from hpcflow.case import load_case
+    from hpcflow.results.measured import read_measured
     from hpcflow.results.reading import open_results
     from hpcflow.simulation import run
 
-__all__ = ["HpcflowError", "InputError", "__version__", "load_case", "open_results", "run"]
-_HOMES = {"load_case": "hpcflow.case", "open_results": "hpcflow.results.reading", "run": "hpcflow.simulation"}
+__all__ = ["HpcflowError", "InputError", "__version__", "load_case", "open_results", "read_measured", "run"]
+_HOMES = {
+    "read_measured": "hpcflow.results.measured",
+    "load_case": "hpcflow.case",
+    "open_results": "hpcflow.results.reading",
+    "run": "hpcflow.simulation",
+}
 
 
 def __getattr__(name: str) -> Any:

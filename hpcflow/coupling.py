@@ -4,11 +4,13 @@ Every method but `Hazard.field` is collective: all ranks call it together.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from hpcflow.arrays import Array
 from hpcflow.fields import Frame
+from hpcflow.parallel.blocks import Block
 
 NOBODY = 1e-3  # people
 
@@ -23,7 +25,7 @@ class FloorField:
 
 
 class Model:
-    """What the closing line and the summary say of a hazard's or a crowd's work."""
+    """What every hazard and every crowd gives the summary and the checkpoints."""
 
     cells = 0
     steps = 0
@@ -32,15 +34,32 @@ class Model:
         """Counts of solver work, such as iterations."""
         return {}
 
+    def arrays(self) -> dict[str, tuple[Block, Array]]:
+        """The state that is spread over the ranks, as views with their ghosts. A restart fills them in place."""
+        return {}
+
+    def record(self) -> dict[str, Any]:
+        """The rest of the state, as JSON could hold it. Only the root's is stored."""
+        return {}
+
+    def restore(self, record: dict[str, Any]) -> None:
+        """Called once the arrays are filled."""
+
 
 class Hazard(Model, ABC):
-    """Gives the concentration at breathing height at any time."""
+    """Gives the concentration at breathing height at any time.
 
-    def prepare(self, report: Callable[[str], None]) -> None:
+    `prepare` and `advance` yield a few words, perhaps none, wherever their work could be checkpointed.
+    After a restart they are called again, and go on from there.
+    """
+
+    def prepare(self) -> Iterator[str]:
         """Whatever must happen before time 0."""
+        return iter(())
 
-    def advance(self, time: float) -> None:
+    def advance(self, time: float) -> Iterator[str]:
         """Makes the times from the last call up to `time` available."""
+        return iter(())
 
     @abstractmethod
     def field(self, time: float) -> FloorField: ...

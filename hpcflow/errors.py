@@ -1,5 +1,7 @@
 """The ways a command can end badly, and the exit code of each."""
 
+INTERRUPTED = 75  # stopped cleanly, and resumable
+
 
 class HpcflowError(Exception):
     """An error whose message is written for the user."""

@@ -1,13 +1,21 @@
 """Starts hpcflow on several ranks, and knows whether something else already has. Imports no MPI."""
 
+import ctypes
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
 
-from hpcflow.errors import InputError
+from hpcflow.errors import INTERRUPTED, InputError
+from hpcflow.stopping import STOP_FILE, is_requested, listening
 
 RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK")
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
@@ -42,13 +50,20 @@ def prepare_process() -> None:
     alone = {} if is_launched() else ONE_MACHINE | {"OMPI_MCA_ess_singleton_isolated": "1"}
     for name, value in (ONE_THREAD | alone).items():
         os.environ.setdefault(name, value)
+    if STOP_FILE in os.environ:
+        die_with_parent()
+
+
+def clean_environment() -> dict[str, str]:
+    """As we were given it, without what `prepare_process` and MPI have added for this process alone."""
+    return dict(_inherited)
 
 
 def launch_command(ranks: int, arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     """The command and the environment that run `hpcflow ARGUMENTS` on this many ranks."""
     command = [sys.executable, "-m", "hpcflow", *arguments]
     if ranks == 1:
-        return command, dict(_inherited)
+        return command, clean_environment()
     launcher = shlex.split(os.environ.get("HPCFLOW_MPIEXEC", "mpiexec"))
     if not shutil.which(launcher[0]):
         raise InputError(
@@ -58,8 +73,36 @@ def launch_command(ranks: int, arguments: Sequence[str]) -> tuple[list[str], dic
     return [*launcher, "-n", str(ranks), *command], OPEN_MPI | (ONE_MACHINE if is_local else {}) | _inherited
 
 
-def launch(ranks: int, arguments: Sequence[str]) -> int:
+def die_with_parent() -> None:
+    """So that `kill -9` on a launcher leaves no orphan writing to the results."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+
+
+@contextmanager
+def stop_file() -> Iterator[Path]:
+    """A path for `start`. Creating it asks the children to checkpoint and stop."""
+    with tempfile.TemporaryDirectory(prefix="hpcflow-") as folder:
+        yield Path(folder, "stop")
+
+
+def start(ranks: int, arguments: Sequence[str], stop: Path, log: IO[bytes] | None = None) -> subprocess.Popen:
+    """In a process group of its own, so that signals meant for us reach it only through `stop`."""
     command, environment = launch_command(ranks, arguments)
-    if sys.stdout.isatty():
+    environment[STOP_FILE] = str(stop)
+    if sys.stdout.isatty() and not log:
         environment["HPCFLOW_TERMINAL"] = str(shutil.get_terminal_size().columns)
-    return subprocess.run(command, env=environment, stdin=subprocess.DEVNULL).returncode
+    return subprocess.Popen(
+        command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True,
+        preexec_fn=die_with_parent,
+    )  # fmt: skip
+
+
+def launch(ranks: int, arguments: Sequence[str]) -> int:
+    with listening(), stop_file() as stop:
+        process = start(ranks, arguments, stop)
+        while process.poll() is None:
+            if is_requested():
+                stop.touch()
+            time.sleep(0.02)
+    return process.returncode if process.returncode in (0, InputError.exit_code, INTERRUPTED) else 1

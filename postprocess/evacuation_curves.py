@@ -13,10 +13,15 @@ from matplotlib.figure import Figure
 import hpcflow
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-parser.add_argument("runs", nargs="+", help="result folders")
+parser.add_argument("runs", nargs="+", help="result folders of runs or sweeps")
 parser.add_argument("-o", "--output", type=Path, required=True)
 arguments = parser.parse_args()
-curves = {run: hpcflow.open_results(run).evacuation for run in arguments.runs}
+curves: dict[str, dict] = {}
+for folder in arguments.runs:
+    results = hpcflow.open_results(folder)
+    curves |= {name: run.evacuation for name, run in getattr(results, "runs", {folder: results}).items()}
+if empty := [name for name, curve in curves.items() if not curve]:
+    parser.error(f"{empty[0]} has no crowd")
 
 if arguments.output.suffix == ".csv":
     times = np.unique(np.concatenate([curve["time_s"] for curve in curves.values()]))

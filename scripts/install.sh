@@ -6,6 +6,7 @@ cd "$(dirname "$0")/.."
 
 packages=(build-essential python3-dev python3-venv python3-numpy python3-mpi4py python3-h5py-mpi
           python3-petsc4py libpetsc-real-dev openmpi-bin libopenblas0-pthread)
+[[ " $* " == *" test "* ]] && packages+=(slurmctld slurmd slurm-client munge)
 
 install_system_packages() {
   local missing=() package

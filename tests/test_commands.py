@@ -37,7 +37,7 @@ def test_a_log_gets_plain_lines(monkeypatch, capsys):
     monkeypatch.setattr(progress, "LOG_INTERVAL", 0)
     shown = progress.open_progress(200, is_root=True)
     shown.update(0, "")
-    shown.update(50, ", 7 inside")
+    shown.update(50, "7 inside")
     assert re.fullmatch(
         r" 25%  50 of 200 s, 7 inside, \d+:\d\d left", capsys.readouterr().out.splitlines()[-1]
     )

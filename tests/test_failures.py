@@ -9,14 +9,14 @@ SABOTAGE = """if True:
     import sys
     from hpcflow.cli import main
     from hpcflow.simulation.loop import Simulation
-    advance = Simulation.advance
+    count = Simulation._count
 
     def sabotaged(self):
         if self.time >= 2 and self.team.rank in {ranks}:
             {damage}
-        advance(self)
+        count(self)
 
-    Simulation.advance = sabotaged
+    Simulation._count = sabotaged
     sys.exit(main(sys.argv[1:]))
 """
 STATE = "self.hazard.flow.mesh.owned(self.hazard.flow.state.{}.now{})[3, 1, 1] = float('nan')"

@@ -23,6 +23,7 @@ class Output(Table):
     volume_interval: Positive | None = Field(
         None, description="Between 3-D gas fields, s. Without it, only the last is written."
     )
+    checkpoint_interval: Positive = Field(600.0, description="Between checkpoints, seconds of wall time.")
 
 
 class Case(Table):

@@ -10,7 +10,7 @@ from hpcflow.errors import HpcflowError
 from hpcflow.launching import is_first_rank, is_launched, prepare_process
 from hpcflow.version import __version__
 
-COMMANDS = ("run", "check", "examples", "doctor")
+COMMANDS = ("run", "check", "examples", "sweep", "submit", "status", "report", "doctor")
 
 
 def build_parser() -> argparse.ArgumentParser:

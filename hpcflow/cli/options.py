@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hpcflow.stopping import parse_duration
+
 if TYPE_CHECKING:
     from hpcflow.case import Case
 
@@ -29,6 +31,27 @@ def add_output(parser: argparse.ArgumentParser, ranks: str) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR", help="the result folder")
     parser.add_argument("-n", "--ranks", type=positive_integer, metavar="RANKS", help=ranks)
     parser.add_argument("--overwrite", action="store_true", help="replace the results that are in DIR")
+    parser.add_argument(
+        "--resume", action="store_true", help="carry on with what is in DIR; sweeps always do"
+    )
+    parser.add_argument("--gas-from", type=Path, metavar="DIR", help="replay the gas of this finished run")
+
+
+def duration(text: str) -> float:
+    try:
+        seconds = parse_duration(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    if not seconds:
+        raise argparse.ArgumentTypeError("must be longer than zero")
+    return seconds
+
+
+def add_sweep(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--vary", action="append", default=[], metavar="KEY=A,B,C", help="run each of these values"
+    )
+    parser.add_argument("--repeats", type=positive_integer, metavar="N", help="run each with this many seeds")
 
 
 def read_case(arguments: argparse.Namespace) -> "Case":

@@ -22,8 +22,9 @@ class Slices:
         self.times.append(time)
         self.values.append(values)
 
-    def keep_last_two(self) -> None:
-        del self.times[:-2], self.values[:-2]
+    def forget_before(self, time: float) -> None:
+        unused = max(bisect_left(self.times, time) - 1, 0)
+        del self.times[:unused], self.values[:unused]
 
     def at(self, time: float) -> FloorField:
         later = min(bisect_left(self.times, time), len(self.times) - 1)

@@ -11,6 +11,7 @@ from mpi4py import MPI
 
 from hpcflow.arrays import Array
 from hpcflow.errors import InputError
+from hpcflow.fields import Shard
 from hpcflow.parallel.team import Team
 
 GHOST = 2
@@ -109,6 +110,17 @@ class Block:
         MPI.Request.Waitall(requests)
         for ghosts, received, _ in unpack:
             ghosts[...] = received
+
+    def shard(self, array: Array) -> Shard:
+        """This rank's part of a global array that has ghost cells round its edge, and none within."""
+        local, where = [], []
+        for span in (self.y, self.x):
+            first, end = GHOST * (not span.at_edge(False)), span.count + GHOST * (1 + span.at_edge(True))
+            local.append(slice(first, end))
+            where.append(slice(span.start + first, span.start + end))
+        shape = (self.y.total + 2 * GHOST, *array.shape[1:-1], self.x.total + 2 * GHOST)
+        middle = [slice(None)] * (array.ndim - 2)
+        return Shard(array[local[0], ..., local[1]], shape, (where[0], *middle, where[1]))
 
     def assemble(self, owned: Array) -> Array:
         """The whole of a 2-D field, on every rank."""

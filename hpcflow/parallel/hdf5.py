@@ -1,5 +1,6 @@
 """Writes global arrays that are spread over the ranks into one HDF5 file."""
 
+import math
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -16,6 +17,8 @@ os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 import h5py  # noqa: E402
 
+HEADROOM = 2**20  # bytes, for coordinates and attributes
+
 
 def is_parallel() -> bool:
     return bool(h5py.get_config().mpi) and not os.environ.get("HPCFLOW_SERIAL_HDF5")
@@ -23,6 +26,15 @@ def is_parallel() -> bool:
 
 def hdf5_version() -> str:
     return str(h5py.version.hdf5_version)
+
+
+def require_room(path: Path, size: int) -> None:
+    """Raises OSError if a file this large would not fit. HDF5 itself crashes when a write fails."""
+    try:
+        with path.open("wb") as file:
+            os.posix_fallocate(file.fileno(), 0, size + HEADROOM)
+    finally:
+        path.unlink(missing_ok=True)
 
 
 def write_shards(
@@ -34,6 +46,7 @@ def write_shards(
     """
     draft = path.with_name(f".{path.name}.draft")
     if team.is_root:
+        require_room(draft, sum(math.prod(shard.shape) * shard.data.itemsize for shard in shards.values()))
         with h5py.File(draft, "w") as file:
             for name, shard in shards.items():
                 early = h5py.h5p.create(h5py.h5p.DATASET_CREATE)

@@ -9,11 +9,15 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
 
 import numpy as np
-from petsc4py import PETSc
+import petsc4py
 
 from hpcflow.arrays import Array
 from hpcflow.errors import InputError, RunError
 from hpcflow.parallel.team import Team
+
+petsc4py.init(["hpcflow", "-no_signal_handler"])  # SIGTERM means "checkpoint" to us
+
+from petsc4py import PETSc  # noqa: E402
 
 REASONS = {
     code: name for name, code in vars(PETSc.KSP.ConvergedReason).items() if name.startswith("DIVERGED")

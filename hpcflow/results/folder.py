@@ -3,10 +3,11 @@
 import fcntl
 import json
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from hpcflow.errors import InputError
 from hpcflow.version import FORMAT
@@ -14,11 +15,15 @@ from hpcflow.version import FORMAT
 CASE, SUMMARY = "case.toml", "summary.json"
 EVACUATION, SENSORS, BUDGET = "evacuation.csv", "sensors.csv", "budget.csv"
 GAS, CROWD, MAPS, VOLUME = SERIES = ("gas", "crowd", "maps", "volume")
-LOCK, FAILURE = ".lock", ".failure"
+CHECKPOINT, REPORT = "checkpoint", "report.html"
+SWEEP_PLAN, SWEEP_TABLE = "sweep.json", "sweep.csv"
+LOCK, FAILURE, RESERVE = ".lock", ".failure", ".reserve"
+SCRATCH = (FAILURE, RESERVE, ".*.draft")
 OURS = (
-    CASE, SUMMARY, EVACUATION, SENSORS, BUDGET, FAILURE, ".*.draft",
+    CASE, SUMMARY, EVACUATION, SENSORS, BUDGET, REPORT, *SCRATCH, f"{CHECKPOINT}-[0-9]*.h5",
     *(f"{series}{ending}" for series in SERIES for ending in (".h5", ".xdmf", "-[0-9][0-9][0-9][0-9][0-9].h5")),
 )  # fmt: skip
+LOCK_PATIENCE = 3.0  # s: the ranks of a run that was just killed take a moment to go
 
 
 def write_atomically(path: Path, text: str) -> None:
@@ -40,38 +45,60 @@ def write_summary(folder: Path, summary: dict[str, Any]) -> None:
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
+    return read_versioned(folder / SUMMARY)
+
+
+def read_versioned(path: Path) -> dict[str, Any]:
     try:
-        summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
-        version = int(summary["format"])
+        contents = json.loads(path.read_text(encoding="utf-8"))
+        version = int(contents["format"])
     except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{folder}: is not a result folder; it has no {SUMMARY}") from None
+        raise InputError(f"{path.parent}: is not a result folder; it has no {path.name}") from None
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{folder / SUMMARY}: cannot be read: {error}") from None
+        raise InputError(f"{path}: cannot be read: {error}") from None
     if version > FORMAT:
-        raise InputError(f"{folder}: has format {version}, and this hpcflow reads up to {FORMAT}; upgrade it")
-    return summary
+        raise InputError(f"{path}: has format {version}, and this hpcflow reads up to {FORMAT}; upgrade it")
+    return contents
 
 
-def our_files(folder: Path) -> list[Path]:
-    return sorted(path for pattern in OURS for path in folder.glob(pattern))
+def _matching(folder: Path, patterns: tuple[str, ...]) -> list[Path]:
+    return sorted(path for pattern in patterns for path in folder.glob(pattern))
 
 
-def check_writable(folder: Path, overwrite: bool) -> None:
+def check_writable(folder: Path, may_exist: bool) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; name a folder for the results")
+    if (folder / SWEEP_PLAN).exists():
+        raise InputError(f"{folder}: holds a sweep; choose another folder")
     if (folder / SUMMARY).exists():
-        if not overwrite:
-            raise InputError(f"{folder}: already holds results; choose another folder, or add --overwrite")
-    elif clashes := [path for path in our_files(folder) if not path.name.startswith(".")]:
+        if not may_exist:
+            raise InputError(
+                f"{folder}: already holds results; choose another folder, or add --resume or --overwrite"
+            )
+    elif clashes := [path for path in _matching(folder, OURS) if not path.name.startswith(".")]:
         raise InputError(
             f"{folder}: is not a result folder, and its {clashes[0].name} would be lost; choose another"
         )
 
 
-def clear(folder: Path) -> None:
-    """Removes what a run wrote, and nothing else. The summary goes last, since it marks the rest as ours."""
-    for path in sorted(our_files(folder), key=lambda path: path.name == SUMMARY):
-        path.unlink()
+def clear(folder: Path, only_scratch: bool = False) -> None:
+    """Removes what a run wrote, and nothing else.
+
+    Checkpoints go first, so that none outlives its fields, and last the summary, which marks the rest as ours.
+    """
+    doomed = _matching(folder, SCRATCH if only_scratch else OURS)
+    for path in sorted(doomed, key=lambda path: (not path.name.startswith(CHECKPOINT), path.name == SUMMARY)):
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def room_for_a_last_word(folder: Path) -> Iterator[None]:
+    """Holds a little disk space, to be given up if a full disk has to be reported in the summary."""
+    (folder / RESERVE).write_bytes(os.urandom(2**16))
+    try:
+        yield
+    finally:
+        (folder / RESERVE).unlink(missing_ok=True)
 
 
 @contextmanager
@@ -83,12 +110,25 @@ def locked(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     with file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"{folder}: another run is writing to it; wait, or choose another folder"
-            ) from None
-        except OSError:
-            pass  # some cluster file systems are mounted without locks
+        give_up = time.monotonic() + LOCK_PATIENCE
+        while not _try_lock(file, fcntl.LOCK_EX):
+            if time.monotonic() > give_up:
+                raise InputError(f"{folder}: another run is writing to it; wait, or choose another folder")
+            time.sleep(0.05)
         yield
+
+
+def _try_lock(file: IO[str], kind: int) -> bool:
+    try:
+        fcntl.flock(file, kind | fcntl.LOCK_NB)
+    except OSError as error:
+        return not isinstance(error, BlockingIOError)  # some cluster file systems are mounted without locks
+    return True
+
+
+def is_locked(folder: Path) -> bool:
+    try:
+        with (folder / LOCK).open() as file:
+            return not _try_lock(file, fcntl.LOCK_SH)
+    except OSError:
+        return False

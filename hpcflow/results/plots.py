@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
@@ -18,7 +19,7 @@ from hpcflow.case import Case
 from hpcflow.case.gas import RansGas
 from hpcflow.case.shapes import parts
 from hpcflow.errors import InputError
-from hpcflow.results.reading import RunResults
+from hpcflow.results.runs import RunResults
 
 INK, EXIT, CROWD, GAS, FALLEN = "#30343b", "#1a9850", "#2166ac", "#e08214", "#c51b2d"
 CLOUD_COLOURS = LinearSegmentedColormap.from_list("cloud", ["#fff3c4", "#fdb863", "#b35806"])
@@ -106,18 +107,20 @@ def concentration_text(fraction: float, _: object = None) -> str:
     return f"{100 * fraction:.3g} %" if fraction >= 0.00099 else f"{1e6 * fraction:.3g} ppm"
 
 
-def draw_cloud(axes: Axes, edges: tuple[Array, ...], concentration: Array, highest: float) -> None:
-    """Two decades below `highest`, which rounds up to a power of ten."""
+def draw_cloud(
+    axes: Axes, edges: tuple[Array, ...], concentration: Array, highest: float, decades: int = 2
+) -> None:
+    """The decades below `highest`, which rounds up to a power of ten."""
     top = 10.0 ** np.ceil(np.log10(max(highest, 1e-9)) - 0.01)
-    shown = np.ma.masked_less(concentration, top / 100)
+    shown = np.ma.masked_less(concentration, top / 10**decades)
     mesh = axes.pcolormesh(
-        edges[0], edges[1], shown, cmap=CLOUD_COLOURS, norm=LogNorm(top / 100, top), zorder=1
+        edges[0], edges[1], shown, cmap=CLOUD_COLOURS, norm=LogNorm(top / 10**decades, top), zorder=1
     )
     add_scale(axes, mesh, "gas at breathing height", format=FuncFormatter(concentration_text), extend="max")
 
 
-def add_scale(axes: Axes, picture: object, title: str, **settings: object) -> None:
-    axes.figure.colorbar(picture, ax=axes, label=title, shrink=0.7, aspect=28, pad=0.015, **settings)  # type: ignore[arg-type]
+def add_scale(axes: Axes, picture: object, title: str, **settings: object) -> Colorbar:
+    return axes.figure.colorbar(picture, ax=axes, label=title, shrink=0.7, aspect=28, pad=0.015, **settings)  # type: ignore[arg-type]
 
 
 def draw_cells(axes: Axes, edges: tuple[Array, ...], values: Array, least: float, **style: object) -> object:
@@ -156,7 +159,7 @@ def scene_figure(results: RunResults, time: float, highest: float | None = None)
     if "gas" in results.series:
         gas = results.fields("gas")
         draw_cloud(axes, gas.edges, gas.at("concentration", time), highest or cloud_scale(results))
-    axes.set_title(f"{plain(case.title)}{', ' if case.title else ''}{time:g} s")
+    axes.set_title(f"{plain(case.title)}{', ' if case.title else ''}{time:.4g} s")
     return figure
 
 
@@ -170,7 +173,7 @@ def curve_figure(x_label: str, y_label: str, size: tuple[float, float] = (7, 4))
 
 
 def evacuation_figure(results: RunResults) -> Figure:
-    figure, axes = curve_figure("time, s", "people")
+    figure, axes = curve_figure("time, s", "people", (5.6, 3.5))
     curves = results.evacuation
     for name, colour in (("inside", CROWD), ("evacuated", EXIT), ("incapacitated", FALLEN)):
         axes.plot(curves["time_s"], curves[name], color=colour, label=name)

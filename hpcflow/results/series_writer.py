@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hpcflow.fields import Frame, Shard
-from hpcflow.parallel.hdf5 import h5py, write_shards  # before any other import of h5py
+from hpcflow.parallel.hdf5 import h5py, require_room, write_shards  # before any other import of h5py
 from hpcflow.parallel.team import Team
 from hpcflow.results.layout import describe, write_xdmf
 from hpcflow.results.series import Series, files_of, part_path, parts_of
@@ -41,6 +41,12 @@ class SeriesWriter:
         write_shards(self._team, path, shards, lambda file: describe(file, times, first.edges))
         self.parts += 1
 
+    def wind_back(self, parts: int) -> None:
+        self.parts = parts
+        for path in parts_of(self._folder, self._name) if self._team.is_root else []:
+            if path.name >= part_path(self._folder, self._name, parts).name:
+                path.unlink()
+
     def close(self, pack: bool) -> None:
         self.flush()
         if self._team.is_root and files_of(self._folder, self._name):
@@ -51,6 +57,10 @@ class SeriesWriter:
 
     def _pack(self, series: Series) -> None:
         draft = self._folder / f".{self._name}.h5.draft"
+        try:
+            require_room(draft, sum(path.stat().st_size for path in files_of(self._folder, self._name)))
+        except OSError:
+            return  # the parts hold the same frames
         squeeze = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
         with h5py.File(draft, "w") as file:
             for name in series.constants:

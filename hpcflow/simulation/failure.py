@@ -21,13 +21,14 @@ def explain(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "out of memory; use larger cells or more nodes"
     if isinstance(error, OSError):
-        return f"cannot write the results: {error}"
+        return f"cannot write the results: {os.strerror(error.errno) if error.errno else error}; --resume carries on"
     place = traceback.extract_tb(error.__traceback__)[-1]
     return f"{type(error).__name__}: {error} (in {Path(place.filename).name}, line {place.lineno})"
 
 
 def mark_failed(folder: Path, message: str) -> None:
     with suppress(OSError, HpcflowError):  # the disk may be the cause
+        (folder / names.RESERVE).unlink(missing_ok=True)
         names.write_summary(folder, names.read_summary(folder) | {"status": "failed", "error": message})
 
 
@@ -53,6 +54,6 @@ def fail(error: BaseException, team: Team, folder: Path | None, now: float) -> N
 def _is_first(folder: Path) -> bool:
     try:
         (folder / names.FAILURE).touch(exist_ok=False)
-    except OSError:
-        return False
+    except OSError as error:
+        return not isinstance(error, FileExistsError)
     return True

@@ -21,16 +21,17 @@ class Progress:
         self._duration = duration
         self._start: tuple[float, float] | None = None
 
-    def note(self, text: str) -> None:
-        self._show(0.0, text)
-
-    def update(self, now: float, detail: str) -> None:
+    def update(self, now: float | None, detail: str) -> None:
+        """`now` is None before time 0."""
+        if now is None:
+            self._show(0.0, detail)
+            return
         self._start = self._start or (now, time.monotonic())
-        text = f"{now:.4g} of {self._duration:g} s{detail}"
+        texts = [f"{now:.5g} of {self._duration:g} s", detail]
         if now > self._start[0]:
             pace = (time.monotonic() - self._start[1]) / (now - self._start[0])
-            text += f", {clock_text(pace * (self._duration - now))} left"
-        self._show(now / self._duration, text)
+            texts.append(f"{clock_text(pace * (self._duration - now))} left")
+        self._show(now / self._duration, ", ".join(filter(None, texts)))
 
     def _show(self, share: float, text: str) -> None:
         pass

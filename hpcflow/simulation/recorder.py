@@ -1,46 +1,49 @@
-"""Writes the curves and the fields as they fall due."""
+"""Writes the curves, the fields and the checkpoints, and winds them all back to resume."""
 
+import os
 from pathlib import Path
+from typing import Any
 
-from hpcflow.case.schema import Output
-from hpcflow.coupling import Counts, Crowd, Hazard
-from hpcflow.parallel.team import Team
 from hpcflow.results import folder as names
+from hpcflow.results.checkpoints import read_arrays, read_record, write_checkpoint
+from hpcflow.results.series import parts_of
 from hpcflow.results.series_writer import SeriesWriter
 from hpcflow.results.tables import append_row
+from hpcflow.simulation.loop import Simulation
 from hpcflow.simulation.timeline import is_due
+
+CURVES = (names.EVACUATION, names.SENSORS, names.BUDGET)
 
 
 class Recorder:
-    def __init__(
-        self, folder: Path, output: Output, team: Team, hazard: Hazard | None, crowd: Crowd | None
-    ) -> None:
-        self._folder, self._output, self._team, self._hazard, self._crowd = (
-            folder,
-            output,
-            team,
-            hazard,
-            crowd,
-        )
-        self.series = {name: SeriesWriter(folder, name, team) for name in names.SERIES}
+    def __init__(self, folder: Path, simulation: Simulation) -> None:
+        self._folder, self._simulation, self._team = folder, simulation, simulation.team
+        self._series = {name: SeriesWriter(folder, name, simulation.team) for name in names.SERIES}
 
-    def record(self, time: float, counts: Counts | None, is_last: bool) -> None:
-        hazard, crowd, output = self._hazard, self._crowd, self._output
-        if self._team.is_root and (is_last or is_due(time, output.interval)):
-            self._write_rows(time, counts)
+    def record(self, has_new_time: bool) -> None:
+        simulation = self._simulation
+        hazard, crowd, output, time = (
+            simulation.hazard,
+            simulation.crowd,
+            simulation.case.output,
+            simulation.time,
+        )
+
+        def wanted(interval: float | None) -> bool:
+            return has_new_time and (simulation.is_finished or is_due(time, interval))
+
+        if self._team.is_root and wanted(output.interval):
+            self._write_rows()
         for frame in hazard.new_frames() if hazard else []:
-            self.series[names.GAS].append(frame)
-        if hazard and (is_last or is_due(time, output.volume_interval)) and (volume := hazard.volume(time)):
-            self.series[names.VOLUME].append(volume)
-        if crowd and (is_last or is_due(time, output.floor_interval)):
-            self.series[names.CROWD].append(crowd.frame())
+            self._series[names.GAS].append(frame)
+        if hazard and wanted(output.volume_interval) and (volume := hazard.volume(time)):
+            self._series[names.VOLUME].append(volume)
+        if crowd and wanted(output.floor_interval):
+            self._series[names.CROWD].append(crowd.frame())
 
-    def _write_rows(self, time: float, counts: Counts | None) -> None:
-        rows = (
-            {names.SENSORS: self._hazard.sensors(time), names.BUDGET: self._hazard.budget(time)}
-            if self._hazard
-            else {}
-        )
+    def _write_rows(self) -> None:
+        hazard, counts, time = self._simulation.hazard, self._simulation.counts, self._simulation.time
+        rows = {names.SENSORS: hazard.sensors(time), names.BUDGET: hazard.budget(time)} if hazard else {}
         if counts:
             people = {
                 "inside": counts.inside,
@@ -54,11 +57,57 @@ class Recorder:
                 append_row(self._folder / file, {"time_s": time} | row)
 
     def flush(self) -> None:
-        for writer in self.series.values():
+        for writer in self._series.values():
             writer.flush()
 
-    def close(self, is_finished: bool) -> None:
-        if self._crowd:
-            self.series[names.MAPS].append(self._crowd.maps())
-        for writer in self.series.values():
-            writer.close(pack=is_finished)
+    def close(self) -> None:
+        if crowd := self._simulation.crowd:
+            self._series[names.MAPS].append(crowd.maps())
+        for writer in self._series.values():
+            writer.close(pack=self._simulation.is_finished)
+
+    def save(self) -> None:
+        """Everything that the checkpoint counts on is on disk before the checkpoint is."""
+        self.flush()
+        record = {
+            "simulation": self._simulation.record(),
+            "parts": {name: w.parts for name, w in self._series.items()},
+        }
+        if self._team.is_root:
+            record["bytes"] = {name: _synced_size(self._folder / name) for name in CURVES}
+        write_checkpoint(self._folder, self._team, self._simulation.arrays(), record)
+
+    def restore(self) -> list[str]:
+        """Goes back to the newest sound checkpoint, or else to the start. Returns what to tell the user."""
+        arrays, notes = self._simulation.arrays(), []
+        for path in reversed(self._team.from_root(parts_of(self._folder, names.CHECKPOINT))):
+            record = read_record(path, self._team, arrays)
+            if record and self._team.from_root(self._has_curves_up_to(record)):
+                read_arrays(path, arrays)
+                self._simulation.restore(record["simulation"])
+                self._wind_back(record["bytes"], record["parts"])
+                return [*notes, f"Resuming at {self._simulation.time:g} s from {path.name}."]
+            notes.append(f"{path.name} is damaged, or ahead of the curves.")
+            self._team.on_root(path.unlink)
+        self._wind_back(dict.fromkeys(CURVES, 0), dict.fromkeys(self._series, 0))
+        return [*notes, "Starting again from the beginning."] if notes else []
+
+    def _has_curves_up_to(self, record: dict[str, Any]) -> bool:
+        return all(_synced_size(self._folder / name) >= size for name, size in record["bytes"].items())
+
+    def _wind_back(self, sizes: dict[str, int], parts: dict[str, int]) -> None:
+        for name, writer in self._series.items():
+            writer.wind_back(parts[name])
+        if self._team.is_root:
+            for name, size in sizes.items():
+                if (self._folder / name).exists():
+                    os.truncate(self._folder / name, size)
+        self._team.barrier()
+
+
+def _synced_size(path: Path) -> int:
+    if not path.exists():
+        return 0
+    with path.open("rb") as file:
+        os.fsync(file.fileno())
+    return path.stat().st_size

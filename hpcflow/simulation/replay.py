@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from hpcflow.errors import InputError
 from hpcflow.gas.recorded import RecordedHazard
 from hpcflow.gas.slices import Slices
 from hpcflow.results.folder import GAS
-from hpcflow.results.reading import RunResults
+from hpcflow.results.runs import RunResults
 from hpcflow.results.series import files_of
 
 
@@ -53,7 +54,7 @@ def open_recording(case: Case, folder: Path) -> RecordedHazard:
     warnings = recording.summary.get("warnings", [])
     return RecordedHazard(
         Slices(x, y, series.at("air")),
-        series.frames("concentration"),
+        partial(series.frames, "concentration"),
         recording.sensors,
         recording.budget,
         warnings,
@@ -63,11 +64,10 @@ def open_recording(case: Case, folder: Path) -> RecordedHazard:
 def share_recording(source: Path, folder: Path) -> None:
     """A replay's folder stands alone. Hard links make that free, and field files are never changed in place."""
     for path in files_of(source, GAS):
-        target = folder / path.name
-        if not target.exists():
-            try:
-                os.link(path, target)
-            except OSError:
-                draft = folder / f".{path.name}.draft"
-                shutil.copyfile(path, draft)
-                draft.replace(target)
+        draft = folder / f".{path.name}.draft"
+        try:
+            os.link(path, draft)
+        except OSError:
+            shutil.copyfile(path, draft)
+        draft.replace(folder / path.name)
+        draft.unlink(missing_ok=True)  # renaming a file onto another link to itself leaves both

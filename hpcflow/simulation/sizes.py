@@ -39,6 +39,13 @@ def sizes_of(case: Case, computes_gas: bool = True) -> Sizes:
     return Sizes(gas_shape, gas_bytes, crowd_shape, crowd_bytes)
 
 
+def useful_ranks(case: Case, computes_gas: bool) -> int:
+    """More ranks than this would spend their time on messages."""
+    sizes = sizes_of(case, computes_gas)
+    columns = min((shape[0] * shape[1] for shape in (sizes.gas_shape, sizes.crowd_shape) if shape), default=0)
+    return max(1, columns // (100 if sizes.gas_shape else 10_000))
+
+
 def check_fits(case: Case, computes_gas: bool, share: float) -> None:
     """`share` is the part of the run that this machine holds."""
     sizes = sizes_of(case, computes_gas)

@@ -85,4 +85,4 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
         if cost := work[f"{model}_core_us_per_cell_step"]:
             line += f"; {model} {cost:.2g} core-µs per cell per step"
             line += f" ({work[f'{model}_cells']:,} cells, {work[f'{model}_steps']:,} steps)"
-    return [*lines, f"{line}."]
+    return [*lines, f"{line}.{' Carry on with --resume.' * (summary['status'] == 'interrupted')}"]

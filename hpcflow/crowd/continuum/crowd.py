@@ -1,5 +1,7 @@
 """The continuum as a crowd: refresh the routes, then take a few steps along them."""
 
+from typing import Any
+
 import numpy as np
 
 from hpcflow.arrays import Array
@@ -19,7 +21,7 @@ from hpcflow.errors import InputError, RunError
 from hpcflow.fields import Frame
 from hpcflow.kernels import density as kernels
 from hpcflow.kernels.eikonal import UNREACHED
-from hpcflow.parallel.blocks import interior
+from hpcflow.parallel.blocks import Block, interior
 from hpcflow.parallel.team import Team
 
 ROUTE_CELLS = 1.0  # the routes are solved again whenever a free walker has crossed this many cells
@@ -47,7 +49,8 @@ class Continuum(Crowd):
         self.scheme = SCHEMES[crowd.scheme](ground, self.density, self.streams, self.exposure.pace)
         self.routes = Routes(ground, self.exposure)
         self._peak, self._crowded_time = np.zeros((2, *ground.block.shape), np.float32)
-        self._left = np.zeros(len(site.exits))  # through this rank's cells
+        self._left = np.zeros(len(site.exits))
+        self._just_left = np.zeros(len(site.exits))  # through this rank's cells
         self.entrances = [
             Entrance(name, inflow, ground, streams[kinds[f"inflows.{name}"]])
             for name, inflow in crowd.inflows.items()
@@ -89,7 +92,8 @@ class Continuum(Crowd):
         times = np.linspace(self.time, time, periods * steps + 1).tolist()
         for first in range(0, periods * steps, steps):
             self._walk(times[first : first + steps + 1], hazard)
-        self.time = time
+        self._left += self.ground.team.sum(self._just_left)
+        self._just_left[:], self.time = 0, time
 
     def _walk(self, times: list[float], hazard: Hazard | None) -> None:
         density, step = self.density, times[1] - times[0]
@@ -117,7 +121,7 @@ class Continuum(Crowd):
         self.ground.block.exchange(density.people, density.total)
         leaving = self.scheme.advance(step) * self.ground.is_owned.flat[self.ground.exit_cells]
         for stream in self.streams:
-            self._left += stream.by_exit(leaving[stream.layers].sum(axis=0))
+            self._just_left += stream.by_exit(leaving[stream.layers].sum(axis=0))
         kernels.add_up(density.people, density.fallen, density.receivers, density.total)
         kernels.note_crowding(
             density.total, density.fallen, density.receivers, CROWDED, step, self._peak, self._crowded_time
@@ -130,10 +134,10 @@ class Continuum(Crowd):
         fallen = np.einsum("yx,yx->", area, interior(self.density.fallen)) * self.ground.cell**2
         fallen += sum(entrance.fallen.sum() for entrance in self.entrances)
         waiting = sum(entrance.queue.sum() for entrance in self.entrances)
-        moving, fallen, waiting, *left = self.ground.team.sum([moving, fallen, waiting, *self._left]).tolist()
+        moving, fallen, waiting = self.ground.team.sum([moving, fallen, waiting]).tolist()
         if not np.isfinite(moving + fallen):
             raise RunError("the crowd's density is no longer finite")
-        by_exit = dict(zip(self.ground.exit_names, left, strict=True))
+        by_exit = dict(zip(self.ground.exit_names, self._left.tolist(), strict=True))
         still_to_come = not all(entrance.is_closed(self.time) for entrance in self.entrances)
         return Counts(self.head_count(self.time), moving + waiting, fallen, waiting, by_exit, still_to_come)
 
@@ -142,6 +146,23 @@ class Continuum(Crowd):
 
     def effort(self) -> dict[str, float]:
         return {"route_solves": self.routes.router.solves, "route_exchange_rounds": self.routes.router.rounds}
+
+    def arrays(self) -> dict[str, tuple[Block, Array]]:
+        arrays = {"people": self.density.people, "fallen": self.density.fallen}
+        arrays |= {"peak_density": self._peak, "crowded_time": self._crowded_time}
+        return {name: (self.ground.block, array) for name, array in arrays.items()}
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "time": self.time,
+            "left": self._left.tolist(),
+            "queues": {each.name: each.record() for each in self.entrances},
+        }
+
+    def restore(self, record: dict[str, Any]) -> None:
+        self.time, self._left = record["time"], np.array(record["left"])
+        for entrance in self.entrances:
+            entrance.restore(record["queues"][entrance.name])
 
     def frame(self) -> Frame:
         return self._frame(density=self.density.people.sum(axis=1), incapacitated=self.density.fallen)

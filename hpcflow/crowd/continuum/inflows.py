@@ -26,6 +26,24 @@ class Entrance:
         self.queue = np.zeros(len(self.j))
         self.fallen = np.zeros(len(self.j))
 
+    def _cell_numbers(self) -> list[str]:
+        ground = self._ground
+        return [
+            str(cell)
+            for cell in (self.j + ground.rows.start) * ground.floor.nx + self.i + ground.columns.start
+        ]
+
+    def record(self) -> dict[str, list[float]]:
+        own = dict(
+            zip(self._cell_numbers(), np.column_stack([self.queue, self.fallen]).tolist(), strict=True)
+        )
+        return {cell: queue for part in self._ground.team.all_gather(own) for cell, queue in part.items()}
+
+    def restore(self, record: dict[str, list[float]]) -> None:
+        self.queue, self.fallen = np.reshape(
+            [record[cell] for cell in self._cell_numbers()], (-1, 2)
+        ).T.copy()
+
     def arrived(self, time: float) -> float:
         return self._length * schedule_total(self._flux, time)
 

@@ -37,7 +37,7 @@ class Flow:
             Momentum(*shared),
         )
         self.has_gas = False
-        self.outflow = 0.0  # m³ of gas that has left this block through the sides of the domain
+        self.outflow = 0.0  # m³ of gas that has left this block through the sides since it was last read
         self.rate = mesh.field()  # Step.rate of each cell
         self._damping = mesh.field()
 
@@ -55,6 +55,20 @@ class Flow:
         state.pressure.fill(0)
         for variable in state.variables:
             variable.forget_history()
+
+    def memory(self) -> dict[str, Array]:
+        """The fields that one step hands to the next."""
+        state = self.state
+        fields = {"pressure": state.pressure} | {
+            f"transfer_{axis}": part for axis, part in zip("xyz", self.gas.last_transfer, strict=True)
+        }
+        for level in ("now", "old"):
+            velocity, *scalars = (getattr(variable, level) for variable in state.variables)
+            names = ("u", "v", "w", "concentration", "k", "epsilon")
+            fields |= {
+                f"{name}_{level}": field for name, field in zip(names, (*velocity, *scalars), strict=True)
+            }
+        return fields
 
     def add_gas(self, concentration: Array) -> None:
         """The next step must not look back past this: give it a growth of 0."""

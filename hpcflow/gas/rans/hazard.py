@@ -4,7 +4,8 @@ The gas takes its own steps, whatever the outputs and the crowd do. After `advan
 time levels bracket `time`, and readings are interpolated between them.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -14,17 +15,18 @@ from hpcflow.case.site import Site
 from hpcflow.coupling import FloorField, Hazard
 from hpcflow.errors import RunError
 from hpcflow.fields import Frame
+from hpcflow.gas.rans import spin_up
 from hpcflow.gas.rans.domain import X, Y, build_domain
 from hpcflow.gas.rans.flow import Flow
 from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.probes import BreathingPlane, Sensors
 from hpcflow.gas.rans.releases import Releases
-from hpcflow.gas.rans.spin_up import spin_up
 from hpcflow.gas.rans.state import Variable
 from hpcflow.gas.rans.stepping import Clock
 from hpcflow.gas.slices import Slices
 from hpcflow.kernels.concentration import volume_and_range
-from hpcflow.parallel.solvers import petsc_version
+from hpcflow.parallel.blocks import Block
+from hpcflow.parallel.solvers import KrylovSolver, petsc_version
 from hpcflow.parallel.team import Team
 
 SLICE_INTERVAL = 0.25  # s: shorter steps are not all recorded
@@ -45,28 +47,27 @@ class RansHazard(Hazard):
             domain.grid.centres(X), domain.grid.centres(Y), mesh.block.assemble(self._plane.air)
         )
         self._frames: list[Frame] = []
-        self._warnings: list[str] = []
+        self._spin_ups, self._unsteadiness = 0, np.inf if gas.spin_up and domain.wind.top_speed else 0.0
+        self._reached = 0.0
         # Time, released, in the domain, outflow, and the sensors, at the last two time levels:
         self._readings = np.zeros((2, 4 + len(gas.sensors)))
         self._extremes = np.zeros(2)  # −min and max of the concentration so far
 
-    def prepare(self, report: Callable[[str], None]) -> None:
-        self.flow.start_from_wind()
-        if self._gas.spin_up and self.flow.mesh.domain.wind.top_speed:
-            change = 0.0
-            for iteration, change in spin_up(self.flow):
-                report(f"spinning up the wind: iteration {iteration}, {change:.1f} times the tolerance")
-            if change >= 1:
-                self._warnings.append(
-                    f"the wind still changed {change:.1f} times faster than the tolerance after the spin-up; "
-                    "it is probably unsteady, and the release met one moment of it"
-                )
+    def prepare(self) -> Iterator[str]:
+        if not self._spin_ups:
+            self.flow.start_from_wind()
+        while self._unsteadiness >= 1 and self._spin_ups < spin_up.MAX_ITERATIONS:
+            self._unsteadiness = spin_up.iterate(self.flow)
+            self._spin_ups += 1
+            yield f"spinning up the wind: iteration {self._spin_ups}, {self._unsteadiness:.1f} times the tolerance"
+        for solver in self._solvers():
+            solver.solves = solver.iterations = 0
         self._releases.let_go(0.0)
         self._take_readings()
         self._record_slice()
 
-    def advance(self, time: float) -> None:
-        self._slices.keep_last_two()
+    def advance(self, time: float) -> Iterator[str]:
+        self._slices.forget_before(self._reached)
         clock = self.clock
         while clock.time < time:
             if self._releases.let_go(clock.time):
@@ -77,11 +78,15 @@ class RansHazard(Hazard):
             self._take_readings()
             if clock.time >= time or clock.time // SLICE_INTERVAL > self._slices.times[-1] // SLICE_INTERVAL:
                 self._record_slice()
+            yield ""
+        self._reached = time
 
     def _take_readings(self) -> None:
         concentration = self.flow.state.concentration.now
         volume, lowest, highest = volume_and_range(self.flow.mesh, concentration)
         shares = self._team.sum([volume, self.flow.outflow, *self._sensors.share(concentration)])
+        shares[1] += self._readings[1, 3]
+        self.flow.outflow = 0.0
         if not np.isfinite(shares).all():
             raise RunError("the concentration is no longer finite; try a lower gas.courant")
         self._readings = np.array([self._readings[1], [self.clock.time, self._releases.released, *shares]])
@@ -142,11 +147,13 @@ class RansHazard(Hazard):
         where = tuple(span.owned for span in reversed(mesh.spans))
         return Frame(time, mesh.domain.grid.edges, where, fields, {"air": owned(mesh.fluid)})
 
+    def _solvers(self) -> tuple[KrylovSolver, ...]:
+        return self.flow.pressure.solver, self.flow.transport.solver
+
     def effort(self) -> dict[str, float]:
-        solvers = (self.flow.pressure.solver, self.flow.transport.solver)
-        return {
+        return {"spin_up_iterations": self._spin_ups} | {
             f"{solver.name}_{what}": getattr(solver, what)
-            for solver in solvers
+            for solver in self._solvers()
             for what in ("solves", "iterations")
         }
 
@@ -154,4 +161,33 @@ class RansHazard(Hazard):
         return {"petsc": petsc_version()}
 
     def warnings(self) -> list[str]:
-        return self._warnings + self._releases.warnings
+        if self._spin_ups < spin_up.MAX_ITERATIONS:
+            return self._releases.warnings
+        unsteady = (
+            f"the wind still changed {self._unsteadiness:.1f} times faster than the tolerance after the spin-up; "
+            "it is probably unsteady, and the release met one moment of it"
+        )
+        return [unsteady, *self._releases.warnings]
+
+    def arrays(self) -> dict[str, tuple[Block, Array]]:
+        mesh = self.flow.mesh
+        return {name: (mesh.block, field.reshape(mesh.shape)) for name, field in self.flow.memory().items()}
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "clock": [self.clock.time, self.clock.last_length, self._reached],
+            "spin_up": [self._spin_ups, self._unsteadiness],
+            "readings": self._readings.tolist(),
+            "extremes": self._extremes.tolist(),
+            "releases": self._releases.record(),
+            "slice_times": self._slices.times,
+            "slices": [values.tolist() for values in self._slices.values],
+        }
+
+    def restore(self, record: dict[str, Any]) -> None:
+        self.clock.time, self.clock.last_length, self._reached = record["clock"]
+        self._spin_ups, self._unsteadiness = record["spin_up"]
+        self._readings, self._extremes = np.array(record["readings"]), np.array(record["extremes"])
+        self._releases.restore(record["releases"])
+        for time, values in zip(record["slice_times"], record["slices"], strict=True):
+            self._slices.append(time, np.array(values))

@@ -1,5 +1,7 @@
 """Lets the gas go, and holds the tents up until then."""
 
+from typing import Any
+
 import numpy as np
 
 from hpcflow.arrays import Array
@@ -53,6 +55,14 @@ class Releases:
         if due:
             self.place_porous_bodies()
         return bool(due)
+
+    def record(self) -> dict[str, Any]:
+        return {"done": self.done, "released": self.released, "warnings": self.warnings}
+
+    def restore(self, record: dict[str, Any]) -> None:
+        self.done, self.released, self.warnings = record["done"], record["released"], record["warnings"]
+        self.flow.has_gas = bool(self.done)
+        self.place_porous_bodies()
 
     def _add(self, name: str, release: Release) -> None:
         share = _prism(release).share(self.flow.mesh)

@@ -1,0 +1,4 @@
+{% extends "header.sbatch" %}
+{% block work %}
+"${hpcflow[@]}" report .
+{% endblock %}

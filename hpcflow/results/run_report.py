@@ -1,0 +1,109 @@
+"""The figures and pictures of one run's report."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from hpcflow.arrays import Array
+from hpcflow.results import plots
+from hpcflow.results.runs import RunResults
+
+SLIDER_FRAMES = 32
+
+
+def run_page(results: RunResults) -> dict[str, Any]:
+    case, summary = results.case, results.state()
+    people, gas = summary.get("people"), summary.get("gas")
+    times = _slider_times(results)
+    return {
+        "title": case.title or results.directory.resolve().name,
+        "summary": summary,
+        "people_error": people
+        and people["total"] - people["evacuated"] - people["incapacitated"] - people["inside"],
+        "gas_error": gas and gas["released"] - gas["in_domain"] - gas["outflow"],
+        "people_figures": _people_figures(results),
+        "gas_figures": _gas_figures(results),
+        "sensors": [
+            (name, float(curve.max()), float(results.sensors["time_s"][curve.argmax()]))
+            for name, curve in results.sensors.items()
+            if name != "time_s" and len(curve)
+        ],
+        "maps": _maps(results),
+        "times": times,
+        "scenes": _scenes(results, times),
+        "plan": plots.plan_figure(case)[0],
+        "case": case.to_toml(),
+    }
+
+
+def _lines(times: Array, curves: dict[str, Array], y_label: str) -> Figure:
+    figure, axes = plots.curve_figure("time, s", y_label, (5.6, 3.5))
+    lines = [axes.plot(times, values)[0] for values in curves.values()]
+    axes.legend(lines, [plots.plain(name) for name in curves], ncols=1 + len(lines) // 9, fontsize=9)
+    return figure
+
+
+def _people_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
+    curves = results.evacuation
+    if not len(curves.get("time_s", [])):
+        return
+    yield "Evacuation", plots.evacuation_figure(results)
+    exits = {
+        name.removeprefix("exit."): values for name, values in curves.items() if name.startswith("exit.")
+    }
+    yield "Use of each exit", _lines(curves["time_s"], exits, "people out")
+    if curves["incapacitated"][-1] >= 0.5:
+        yield "Casualties", _lines(curves["time_s"], {"incapacitated": curves["incapacitated"]}, "people")
+
+
+def _gas_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
+    if sensors := results.sensors:
+        figure = _lines(sensors.pop("time_s"), sensors, "concentration")
+        figure.axes[0].yaxis.set_major_formatter(FuncFormatter(plots.concentration_text))
+        yield "Sensors", figure
+    if budget := results.budget:
+        volumes = {name.replace("_", " "): budget[name] for name in ("released", "in_domain", "outflow")}
+        yield "Where the gas is", _lines(budget["time_s"], volumes, "m³ of pure gas")
+
+
+def _maps(results: RunResults) -> Iterator[tuple[str, Figure]]:
+    if "gas" in results.series:
+        figure, axes = plots.map_figure(results.case, 7)
+        peak = results.peak_concentration()
+        plots.draw_cloud(
+            axes, results.fields("gas").edges, peak, min(10 * plots.cloud_scale(results), peak.max()), 3
+        )
+        yield "Peak concentration at breathing height", figure
+    for series, field, caption, unit, colours in (
+        ("maps", "peak_density", "Peak crowd density", "people per m²", "YlOrRd"),
+        ("maps", "crowded_time", "Time spent above 4 people per m²", "s", "PuRd"),
+        ("crowd", "incapacitated", "Where people fell", "people per m²", "Reds"),
+    ):
+        if series in results.series and (values := results.fields(series).at(field)).max() >= plots.VISIBLE:
+            figure, axes = plots.map_figure(results.case, 7)
+            style = {"cmap": colours, "vmin": -0.15 * values.max()}
+            picture = plots.draw_cells(axes, results.fields(series).edges, values, plots.VISIBLE, **style)
+            plots.add_scale(axes, picture, unit).ax.set_ylim(0, values.max())
+            yield caption, figure
+
+
+def _slider_times(results: RunResults) -> list[float]:
+    name = next((name for name in ("crowd", "gas") if name in results.series), None)
+    if not name:
+        return []
+    times = results.fields(name).times
+    if name == "crowd":  # nothing changes once the floor is still
+        curves = results.evacuation
+        times = times[: np.searchsorted(times, curves["time_s"][curves["inside"] >= 0.5].max(initial=0)) + 1]
+    wanted = times[-1] * np.linspace(0, 1, SLIDER_FRAMES) ** 1.4  # most happens early
+    nearest = np.unique(np.abs(times[:, None] - wanted).argmin(axis=0))
+    return list((times if len(times) <= SLIDER_FRAMES else times[nearest]).tolist())
+
+
+def _scenes(results: RunResults, times: list[float]) -> Iterator[Figure]:
+    scale = plots.cloud_scale(results) if "gas" in results.series else None
+    for time in times:
+        yield plots.scene_figure(results, time, scale)
