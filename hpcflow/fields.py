@@ -42,3 +42,12 @@ class Frame:
     where: tuple[slice, ...]
     fields: dict[str, Array]
     constants: dict[str, Array]  # the same at all times
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The ways out of an empty floor."""
+
+    edges: tuple[Array, ...]
+    times: Array  # to the nearest exit: infinite where there is no way, and NaN off the floor
+    paths: list[Array]

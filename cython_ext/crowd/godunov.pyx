@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
 
 from walking cimport ALMOST_ALL, TRACE, Law, demand, index, larger, law_of, smaller, speeds
 
@@ -82,11 +82,15 @@ def limit_intake(
             )
 
 
-cdef inline double _half_slope(double before, double here, double after, double low_width, double high_width) noexcept nogil:
-    """Monotonised central; zero beside a wall."""
+cdef inline double _half_slope(
+    double before, double here, double after, double critical, double low_width, double high_width
+) noexcept nogil:
+    """Monotonised central, and zero beside a wall. It never reaches across the critical density, or a cell
+    in a bottleneck would both take and give less than the capacity."""
     cdef double low = here - before, high = after - here, mean = 0.25 * (low + high)
     cdef double slope = larger(smaller(smaller(low, high), mean), 0) + smaller(larger(larger(low, high), mean), 0)
-    return slope if smaller(low_width, high_width) > 0 else 0
+    cdef double most = fabs(here - critical) if smaller(low_width, high_width) > 0 else 0
+    return larger(smaller(slope, most), -most)
 
 
 # What one row of cells can give and take through each of its sides: west, east, south, north.
@@ -126,7 +130,9 @@ def add_fluxes(
     cdef const float[:, :, ::1] width = ground.width
     cdef index first_layer = stream.layers.start, end_layer = stream.layers.stop, nx = total.shape[1]
     cdef index i, j, layer, side, first, end, shared_first, shared_end
-    cdef double free = stream.max_speed, slope, value, flow, here
+    cdef double free = stream.max_speed, slope, value, flow, here, own
+    cdef index heads = first_layer
+    cdef bint is_mixed = people.shape[1] > end_layer - first_layer
     cdef double[:, ::1] scratch = np.empty((28, nx + 1))
     cdef double[:, ::1] edge = scratch[20:24]
     cdef double[::1] walk = scratch[24], forward = scratch[25], backward = scratch[26], net = scratch[27]
@@ -143,17 +149,12 @@ def add_fluxes(
             continue
         for i in range(first, end):
             here = total[j, i]
-            slope = _half_slope(total[j, i - 1], here, total[j, i + 1], width[j, 0, i], width[j, 0, i + 1])
+            slope = _half_slope(total[j, i - 1], here, total[j, i + 1], law.critical, width[j, 0, i], width[j, 0, i + 1])
             edge[0, i], edge[1, i] = here - slope, here + slope
-            slope = _half_slope(total[j - 1, i], here, total[j + 1, i], width[j, 1, i], width[j + 1, 1, i])
+            slope = _half_slope(total[j - 1, i], here, total[j + 1, i], law.critical, width[j, 1, i], width[j + 1, 1, i])
             edge[2, i], edge[3, i] = here - slope, here + slope
-            net[i] = 0
-        for layer in range(first_layer, end_layer):
-            for i in range(first, end):
-                net[i] += people[j, layer, i]
-        for i in range(first, end):
-            value = 1 / larger(total[j, i], TRACE)
-            row.per_person[i] = value if net[i] >= TRACE else 0
+            value = 1 / larger(here, TRACE)
+            row.per_person[i] = value if people[j, heads, i] >= TRACE else 0
             row.capacity[i] = free * law.capacity * ease[j, i]
         for side in range(4):
             speeds(law, &edge[side, 0], &walk[0], first, end)
@@ -168,6 +169,21 @@ def add_fluxes(
                     free * ease[j, i] * (flow if value > law.critical else law.capacity),
                     intake[j, i] * larger(law.jam - here, 0),
                 )
+        if is_mixed:  # a stream gives by its own slope, or the others' would speed it up or hold it back
+            for i in range(first, end):
+                here, own = total[j, i], people[j, heads, i]
+                value = law.critical - here + own
+                slope = _half_slope(people[j, heads, i - 1], own, people[j, heads, i + 1], value, width[j, 0, i], width[j, 0, i + 1])
+                edge[0, i], edge[1, i] = here - slope, here + slope
+                slope = _half_slope(people[j - 1, heads, i], own, people[j + 1, heads, i], value, width[j, 1, i], width[j + 1, 1, i])
+                edge[2, i], edge[3, i] = here - slope, here + slope
+            for side in range(4):
+                speeds(law, &edge[side, 0], &walk[0], first, end)
+                for i in range(first, end):
+                    value, here = edge[side, i], total[j, i]
+                    flow = walk[i] if value < law.critical else law.capacity / larger(value, TRACE)
+                    own = larger(1 + (value - here) / larger(people[j, heads, i], TRACE), 0)
+                    row.give[side][i] = here * smaller(free * ease[j, i] * smaller(flow, pace[j, i]) * own, output[j, i])
 
         shared_first, shared_end = max(first, spans[j - 1, 0]), min(end, spans[j - 1, 1]) if j > 1 else 0
         _exchange(&weight[j, 1, 0], &width[j, 1, 0], below, row, 1, 0, shared_first, shared_end, &forward[0], &backward[0])
@@ -186,26 +202,19 @@ def add_fluxes(
                 change[j, layer, i] += net[i] - net[i + 1]
 
 
-def add_exits(
-    ground, stream, const double[:, :, ::1] people, const double[:, ::1] total, const float[:, ::1] pace,
-    const float[:, ::1] output, double[:, :, ::1] change, double[:, ::1] leaving,
+def exit_rates(
+    ground, stream, const double[:, ::1] total, const float[:, ::1] pace, const float[:, ::1] output, double[::1] rates
 ):
-    """An exit takes its cell's demand, up to the capacity of its width."""
+    """The flux per person out of each exit cell: its demand, up to the capacity of the exit's width."""
     cdef Law law = law_of(ground.law)
     cdef const float[:, ::1] ease = ground.ease, exit_reach = stream.exit_reach
     cdef const index[::1] cells = ground.exit_cells
     cdef const double[::1] exit_width = stream.exit_width
-    cdef index slot, j, c, layer, first_layer = stream.layers.start, end_layer = stream.layers.stop
-    cdef double free = stream.max_speed, here, flux, movers
+    cdef index slot, j, c
+    cdef double max_speed = stream.max_speed, free, here, flux
     for slot in range(cells.shape[0]):
-        j, c, movers = cells[slot] // total.shape[1], cells[slot] % total.shape[1], 0
-        for layer in range(first_layer, end_layer):
-            movers += people[j, layer, c]
-        if movers < TRACE:
-            continue
-        here = total[j, c]
-        flux = smaller(free * ease[j, c] * smaller(demand(law, here), here * pace[j, c]), output[j, c] * here)
-        flux = smaller(exit_reach[j, c] * flux, free * ease[j, c] * law.capacity * exit_width[slot]) / here
-        for layer in range(first_layer, end_layer):
-            leaving[layer, slot] += flux * people[j, layer, c]
-            change[j, layer, c] -= flux * people[j, layer, c]
+        j, c = cells[slot] // total.shape[1], cells[slot] % total.shape[1]
+        here, free = total[j, c], max_speed * ease[j, c]
+        flux = smaller(free * smaller(demand(law, here), here * pace[j, c]), output[j, c] * here)
+        flux = smaller(exit_reach[j, c] * flux, free * law.capacity * exit_width[slot])
+        rates[slot] = flux / here if here >= TRACE else 0

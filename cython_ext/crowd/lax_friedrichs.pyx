@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, sqrt
 
-from walking cimport FAR, GHOST, TRACE, Law, demand, index, larger, law_of, smaller, speed
+from walking cimport FAR, GHOST, TRACE, Law, index, larger, law_of, smaller, speed
 
 
 cdef inline double _central(double low, double here, double high, float low_width, float high_width) noexcept nogil:
@@ -41,17 +41,15 @@ def fastest_in_lines(
 def add_fluxes(
     ground, stream, const double[:, :, ::1] people, const double[:, ::1] total, const float[:, ::1] pace,
     const float[:, :, ::1] direction, const double[::1] along_rows, const double[::1] along_columns,
-    const int[:, ::1] spans, double[:, :, ::1] change, double[:, ::1] leaving,
+    const int[:, ::1] spans, double[:, :, ::1] change,
 ):
-    """Eqs 26-29. Eq. 27 splits into what each of the two cells sends, ½ (α ± v) ρ. An exit takes the demand."""
+    """Eqs 26-29. Eq. 27 splits into what each of the two cells sends, ½ (α ± v) ρ."""
     cdef Law law = law_of(ground.law)
     cdef const double[:, ::1] area = ground.area
     cdef const float[:, ::1] ease = ground.ease
     cdef const float[:, :, ::1] width = ground.width
-    cdef const int[:, ::1] exit_slot = ground.exit_slot
-    cdef const double[::1] exit_width = stream.exit_width
-    cdef double free = stream.max_speed, walk, u, v, west, east, south, north, out, density, small
-    cdef index j, c, layer, slot
+    cdef double free = stream.max_speed, walk, u, v, west, east, south, north, density, small
+    cdef index j, c, layer
     cdef index first = stream.layers.start, end = stream.layers.stop
     for j in range(1, total.shape[0] - 1):
         for layer in range(first, end):
@@ -66,12 +64,7 @@ def add_fluxes(
                 east = smaller(width[j, 0, c + 1], small) * larger(along_rows[j] + u, 0) * density
                 south = smaller(width[j, 1, c], small) * larger(along_columns[c] - v, 0) * density
                 north = smaller(width[j + 1, 1, c], small) * larger(along_columns[c] + v, 0) * density
-                out, slot = 0, exit_slot[j, c]
-                if slot >= 0:
-                    out = smaller(exit_width[slot], small) * 2 * density * ease[j, c]
-                    out *= smaller(demand(law, total[j, c]) / larger(total[j, c], TRACE), pace[j, c])
-                    leaving[layer, slot] += out
-                change[j, layer, c] -= west + east + south + north + out
+                change[j, layer, c] -= west + east + south + north
                 change[j, layer, c - 1] += west
                 change[j, layer, c + 1] += east
                 change[j - 1, layer, c] += south

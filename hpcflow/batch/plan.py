@@ -80,7 +80,7 @@ def make_plan(sweep: Sweep, gas_from: Path | None) -> Plan:
         if isinstance(case.gas, RansGas) and not gas_from:
             source = f"gas/{_digest([gas_inputs(case), case.output.model_dump()])}"
             if source not in gas_cases or gas_cases[source].duration < case.duration:
-                site = case.site.model_copy(update={"exits": {}})
+                site = case.site.model_copy(update={"exits": {}, "zones": {}})
                 gas_cases[source] = case.model_copy(
                     update={"crowd": None, "site": site, "title": "", "seed": 0}
                 )

@@ -106,7 +106,13 @@ class Submitter:
         jobs: list[str] = []
         for script in scripts:
             after = [f"--dependency=afterany:{jobs[-1]}"] if jobs else []
-            command = ["sbatch", "--parsable", f"--output={self._log_pattern(script)}", *after, f"slurm/{script.name}.sbatch"]
+            command = [
+                "sbatch",
+                "--parsable",
+                f"--output={self._log_pattern(script)}",
+                *after,
+                f"slurm/{script.name}.sbatch",
+            ]
             done = subprocess.run(
                 command, cwd=self.folder, env=clean_environment(), capture_output=True, text=True
             )

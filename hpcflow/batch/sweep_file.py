@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field, ValidationError
@@ -68,7 +69,9 @@ def read_sweep(
         if "case" in data:
             path = find_case(path.parent / sweep.case if (path.parent / sweep.case).exists() else sweep.case)
         base = apply_overrides(read_toml(path), _dotted(sweep.set) | dict(settings))
-        members = _members(base, sweep, _dotted(sweep.vary) | dict(vary), repeats or sweep.repeats)
+        members = _members(
+            base, path.parent, sweep, _dotted(sweep.vary) | dict(vary), repeats or sweep.repeats
+        )
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return Sweep(sweep.title or members[0].case.title, members)
@@ -90,7 +93,9 @@ def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _members(base: dict[str, Any], sweep: SweepFile, vary: dict[str, Any], repeats: int) -> list[Member]:
+def _members(
+    base: dict[str, Any], folder: Path, sweep: SweepFile, vary: dict[str, Any], repeats: int
+) -> list[Member]:
     for key, values in vary.items():
         if not isinstance(values, list) or not values:
             raise InputError(f'vary."{key}": must be a list of one or more values')
@@ -105,7 +110,7 @@ def _members(base: dict[str, Any], sweep: SweepFile, vary: dict[str, Any], repea
         varied = dict(zip(vary, values, strict=True))
         labels = ({"variant": variant} if sweep.variants else {}) | varied
         try:
-            case = build_case(apply_overrides(apply_overrides(base, variants[variant]), varied))
+            case = build_case(apply_overrides(apply_overrides(base, variants[variant]), varied), folder)
         except InputError as error:
             raise blame(labels, error) from None
         members += [

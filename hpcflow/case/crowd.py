@@ -1,14 +1,17 @@
 """The [crowd] table."""
 
+import math
+from statistics import NormalDist
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from hpcflow.case.shapes import Shape
 from hpcflow.case.values import (
     AnyCase,
     KeyProblem,
     NonNegative,
+    Point,
     Positive,
     PositiveConcentration,
     Schedule,
@@ -17,21 +20,58 @@ from hpcflow.case.values import (
 
 # Free speed (m/s) and jam density (people/m²) of each speed law.
 LAW_DEFAULTS = {"weidmann": (1.34, 5.4), "sfpe": (1.19, 1 / 0.266), "linear": (1.34, 5.4)}
+SECONDS = TypeAdapter(NonNegative)
+
+
+class Delay(Table):
+    """A spread of delays, written `delay = { uniform = [10, 60] }`."""
+
+    uniform: tuple[NonNegative, NonNegative] | None = Field(None, description="`[shortest, longest]`, s.")
+    lognormal: tuple[Positive, Positive] | None = Field(
+        None, description="`[median in s, σ of the logarithm]`."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.uniform is None) == (self.lognormal is None):
+            raise ValueError("needs either uniform or lognormal, and not both")
+        if self.uniform and self.uniform[0] > self.uniform[1]:
+            raise KeyProblem("uniform", "must be [shortest, longest]")
+        return self
+
+
+def share_started(delay: float | Delay, time: float) -> float:
+    if isinstance(delay, Delay) and delay.lognormal:
+        median, sigma = delay.lognormal
+        return NormalDist(math.log(median), sigma).cdf(math.log(max(time, 1e-30)))
+    first, last = (delay.uniform or (0, 0)) if isinstance(delay, Delay) else (delay, delay)
+    return 1.0 if time >= last else max(time - first, 0) / (last - first or 1)
 
 
 class Group(Shape):
-    """People on the floor at time 0, spread evenly over the walkable part of a shape."""
+    """People on the floor at time 0, spread evenly over the walkable part of a shape, or placed one by one."""
 
     density: NonNegative | None = Field(None, description="People per m². Give this or `count`.")
     count: NonNegative | None = Field(None, description="People.")
+    positions: list[Point] | None = Field(
+        None, min_length=1, description="`[[x, y], ...]`, in place of all the above."
+    )
+    delay: NonNegative | Delay = Field(0.0, description="Before they start to move: seconds, or a spread.")
     exits: list[str] | None = Field(
         None, min_length=1, description="Names of the exits they use; default all."
     )
     max_speed: Positive | None = Field(None, le=15, description="m/s; default `crowd.max_speed`.")
 
+    @field_validator("delay", mode="before")
+    @classmethod
+    def _choose_kind(cls, delay: object) -> object:
+        return Delay.model_validate(delay) if isinstance(delay, dict) else SECONDS.validate_python(delay)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.density is None) == (self.count is None):
+        if self.positions and (self.density, self.count) != (None, None):
+            raise ValueError("has one person at each of its positions; remove density or count")
+        if not self.positions and (self.density is None) == (self.count is None):
             raise ValueError("needs either density or count, and not both")
         return self
 
@@ -46,6 +86,7 @@ class Inflow(Shape):
     exits: list[str] | None = Field(
         None, min_length=1, description="Names of the exits they use; default all."
     )
+    max_speed: Positive | None = Field(None, le=15, description="m/s; default `crowd.max_speed`.")
 
 
 class Response(Table):

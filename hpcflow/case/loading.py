@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from hpcflow.case.drawings import embed_drawings
 from hpcflow.case.messages import describe, suggestion
 from hpcflow.case.overrides import apply_overrides
 from hpcflow.case.schema import Case
@@ -36,12 +37,14 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     file = find_case(path)
     data = read_toml(file)
     try:
-        return build_case(apply_overrides(data, overrides or {}))
+        return build_case(apply_overrides(data, overrides or {}), file.parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def build_case(data: Mapping[str, Any]) -> Case:
+def build_case(data: dict[str, Any], folder: Path = Path()) -> Case:
+    """Changes `data`. Its files are looked for from `folder`."""
+    embed_drawings(data, folder)
     try:
         return Case.model_validate(data)
     except ValidationError as error:

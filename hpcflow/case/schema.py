@@ -74,7 +74,9 @@ class Case(Table):
     def _check_gas_is_on_site(self, gas: RansGas) -> None:
         bounds = self.site.geometry.bounds
         domain = shapely.box(*bounds)
-        where = "the site; keep it within x = {0:g} to {2:g} and y = {1:g} to {3:g}".format(*bounds)
+        where = "the site; keep it within x = {0:.10g} to {2:.10g} and y = {1:.10g} to {3:.10g}".format(
+            *bounds
+        )
         for name, release in gas.releases.items():
             if not domain.covers(release.geometry):
                 raise KeyProblem(f"gas.releases.{name}", f"reaches outside {where}")

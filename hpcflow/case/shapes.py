@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from hpcflow.case.values import KeyProblem, Number, Point, Positive, Table
 
-SHAPE_KEYS = ("rectangle", "circle", "polygon", "line", "wkt")
+SHAPE_KEYS = ("rectangle", "circle", "polygon", "line", "wkt", "file")
 CIRCLE_SIDES = 96
 
 
@@ -22,19 +22,32 @@ class Shape(Table):
     polygon: list[Point] | None = Field(None, min_length=3, description="`[[x, y], ...]`.")
     line: list[Point] | None = Field(None, min_length=2, description="`[[x, y], ...]`.")
     wkt: str | None = Field(None, description="Well-known text, holes and collections included.")
+    # Loading turns a file into `wkt`, so these three only ever reach a table by mistake.
+    file: str | None = Field(None, description="A WKT, GeoJSON or DXF file, relative to the case file.")
+    layer: str | None = Field(
+        None, description="Of a DXF drawing, or the `layer` property of GeoJSON features."
+    )
+    units: str | None = Field(
+        None,
+        description="Of the file: `m`, `cm`, `mm`, `km`, `in`, `ft` or `degrees`. Without it, what the file says.",
+    )
 
     def shape_keys(self) -> list[str]:
-        return [key for key in SHAPE_KEYS if getattr(self, key) is not None]
+        return [key for key in (*SHAPE_KEYS, "positions") if getattr(self, key, None) is not None]
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
         keys = self.shape_keys()
+        for key in ("layer", "units", "height_property"):
+            if getattr(self, key, None) is not None:
+                raise KeyProblem(key, "applies only to a shape from a file; remove it")
         if not keys:
             raise ValueError(f"needs a shape: one of {', '.join(SHAPE_KEYS)}")
         if len(keys) > 1:
             raise ValueError(f"has both {keys[0]} and {keys[1]}; keep one")
         try:
-            self._check_geometry()
+            if keys != ["positions"]:
+                self._check_geometry()
         except ValueError as error:
             raise KeyProblem(keys[0], str(error)) from None
         return self
@@ -51,6 +64,8 @@ class Shape(Table):
 
     @cached_property
     def geometry(self) -> BaseGeometry:
+        if positions := getattr(self, "positions", None):
+            return shapely.MultiPoint(positions)
         if self.rectangle:
             x0, y0, x1, y1 = self.rectangle
             if x0 >= x1 or y0 >= y1:
@@ -87,3 +102,11 @@ def parts(geometry: BaseGeometry, dimension: int | None = None) -> list[BaseGeom
 def area_of(geometry: BaseGeometry) -> BaseGeometry:
     """The polygons of a geometry, merged."""
     return shapely.union_all(parts(geometry, 2))
+
+
+def place_text(x: float, y: float) -> str:
+    return f"({round(x, 2) + 0:.10g}, {round(y, 2) + 0:.10g})"
+
+
+def place_of(geometry: BaseGeometry) -> str:
+    return place_text(geometry.centroid.x, geometry.centroid.y)

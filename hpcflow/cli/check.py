@@ -1,6 +1,7 @@
 """Validate a case, print its sizes, and draw its site."""
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,13 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _draw(case: "Case", path: Path) -> None:
-    from hpcflow.results.plots import plan_figure, save
+    from hpcflow.crowd.continuum.survey import survey
+    from hpcflow.results.plots import draw_survey, plan_figure, save
+    from hpcflow.simulation.sizes import check_fits
 
-    save(plan_figure(case)[0], path)
+    figure, axes = plan_figure(case)
+    if case.crowd:
+        with suppress(InputError):  # reported already; the plan goes without its routes
+            check_fits(case, computes_gas=False, share=1)
+            draw_survey(axes, survey(case.site, case.crowd))
+    save(figure, path)

@@ -4,7 +4,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from hpcflow.arrays import Array
-from hpcflow.case.shapes import parts
+from hpcflow.case.shapes import parts, place_of
 from hpcflow.case.site import Site
 from hpcflow.crowd.speed_laws import SpeedLaw
 from hpcflow.errors import InputError
@@ -31,6 +31,13 @@ class Ground:
         window = self.floor.window(self.rows, self.columns)
         self.area, self.width = window.area, window.width
         self.ease = (self.area > 0).astype(np.float32)
+        for name, zone in site.zones.items():
+            if not self.total(covered := self.cover(zone.geometry)):
+                raise InputError(
+                    f"site.zones.{name}: at {place_of(zone.geometry)} it covers no floor; move it"
+                )
+            share = np.minimum(covered / np.maximum(self.area, 1e-9), 1)
+            self.ease = np.minimum(self.ease, 1 / (1 + share * (1 / zone.speed_factor - 1)), dtype=np.float32)
         narrower = np.stack([np.minimum(self.area, np.roll(self.area, 1, axis)) for axis in (1, 0)], axis=1)
         reach = np.where(
             window.is_door, DOOR_REACH * np.maximum(self.width, 1), np.maximum(self.width, narrower)
@@ -63,16 +70,14 @@ class Ground:
             if parts(way_out.geometry, 2):
                 widths += AREA_EXIT_WIDTH * self.cover(way_out.geometry)
             if not self.total(widths):
-                spot, gap = way_out.geometry.centroid, way_out.geometry.distance(self.floor.walkable)
+                gap = way_out.geometry.distance(self.floor.walkable)
                 raise InputError(
-                    f"site.exits.{name}: at ({spot.x:g}, {spot.y:g}) it touches no floor; "
+                    f"site.exits.{name}: at {place_of(way_out.geometry)} it touches no floor; "
                     + (f"move it {gap:.3g} m, onto a wall or the floor" if gap else "lay it along a wall")
                 )
             found.append((np.flatnonzero(widths), widths[widths > 0]))
         self.exit_names = list(site.exits)
         self.exit_cells = np.unique(np.concatenate([cells for cells, _ in found]))
-        self.exit_slot = np.full(self.block.shape, -1, np.intc)
-        self.exit_slot.flat[self.exit_cells] = np.arange(len(self.exit_cells))
         self.exit_widths = np.zeros((len(found), len(self.exit_cells)))
         for row, (cells, widths) in zip(self.exit_widths, found, strict=True):
-            row[self.exit_slot.flat[cells]] = widths
+            row[np.searchsorted(self.exit_cells, cells)] = widths

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.colorbar import Colorbar
-from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
@@ -19,6 +19,7 @@ from hpcflow.case import Case
 from hpcflow.case.gas import RansGas
 from hpcflow.case.shapes import parts
 from hpcflow.errors import InputError
+from hpcflow.fields import Survey
 from hpcflow.results.runs import RunResults
 
 INK, EXIT, CROWD, GAS, FALLEN = "#30343b", "#1a9850", "#2166ac", "#e08214", "#c51b2d"
@@ -45,6 +46,7 @@ def draw_shape(axes: Axes, geometry: BaseGeometry, colour: str, alpha: float = 1
         axes.add_patch(
             PathPatch(Outline.make_compound_path(*rings), color=colour, alpha=alpha, lw=0.5, zorder=4)
         )
+    axes.plot(*shapely.get_coordinates(parts(geometry, 0)).T, ".", color=colour, zorder=5)
     for line in parts(geometry, 1):
         axes.plot(*line.xy, color=colour, lw=width, solid_capstyle="butt", zorder=5)
 
@@ -66,6 +68,8 @@ def draw_site(axes: Axes, case: Case) -> None:
         draw_shape(axes, obstacle.geometry, INK)
     for plants in site.vegetation.values():
         draw_shape(axes, plants.geometry, EXIT, alpha=0.2)
+    for zone in site.zones.values():
+        draw_shape(axes, zone.geometry, "#8073ac", alpha=0.25)
     for name, way_out in site.exits.items():
         draw_shape(axes, way_out.geometry, EXIT, alpha=0.6, width=3.5)
         label(axes, way_out.geometry, name, EXIT)
@@ -73,6 +77,7 @@ def draw_site(axes: Axes, case: Case) -> None:
     margin = 0.02 * max(x1 - x0, y1 - y0)
     axes.set(xlim=(x0 - margin, x1 + margin), ylim=(y0 - margin, y1 + margin), xlabel="x, m", ylabel="y, m")
     axes.set_aspect("equal")
+    axes.ticklabel_format(useOffset=False, style="plain")
 
 
 def map_figure(case: Case, width: float = 9) -> tuple[Figure, Axes]:
@@ -103,7 +108,24 @@ def plan_figure(case: Case) -> tuple[Figure, Axes]:
     return figure, axes
 
 
+def draw_survey(axes: Axes, survey: Survey) -> None:
+    style: dict[str, object] = {"cmap": "YlGn_r", "alpha": 0.45, "zorder": 1}
+    reachable = np.where(np.isfinite(survey.times), survey.times, -1)
+    add_scale(axes, draw_cells(axes, survey.edges, reachable, 0, **style), "free walk to the nearest exit, s")
+    for path in survey.paths:
+        axes.plot(*path.T, color=CROWD, lw=0.7, zorder=3)
+    if np.isinf(survey.times).any():
+        mark_cells(axes, survey.edges, np.isinf(survey.times), "no way out")
+
+
+def mark_cells(axes: Axes, edges: tuple[Array, ...], marked: Array, meaning: str) -> None:
+    draw_cells(axes, edges, marked, 0.5, cmap=ListedColormap([FALLEN]), zorder=3)
+    axes.legend(axes.plot([], [], "s", color=FALLEN), [meaning], loc="lower right").set_zorder(10)
+
+
 def concentration_text(fraction: float, _: object = None) -> str:
+    if not fraction:
+        return "0"
     return f"{100 * fraction:.3g} %" if fraction >= 0.00099 else f"{1e6 * fraction:.3g} ppm"
 
 
@@ -125,7 +147,7 @@ def add_scale(axes: Axes, picture: object, title: str, **settings: object) -> Co
 
 def draw_cells(axes: Axes, edges: tuple[Array, ...], values: Array, least: float, **style: object) -> object:
     extent = (edges[0][0], edges[0][-1], edges[1][0], edges[1][-1])
-    shown = np.ma.masked_less(values, least)
+    shown = np.ma.masked_less(values.astype(float), least)
     return axes.imshow(shown, origin="lower", extent=extent, interpolation="nearest", **style)  # type: ignore[arg-type]
 
 
@@ -153,9 +175,7 @@ def scene_figure(results: RunResults, time: float, highest: float | None = None)
         )
         fallen = crowd.at("incapacitated", time)
         if fallen.max() >= VISIBLE:
-            red = LinearSegmentedColormap.from_list("fallen", [FALLEN, FALLEN])
-            draw_cells(axes, crowd.edges, fallen, VISIBLE, cmap=red, zorder=3)
-            axes.legend(axes.plot([], [], "s", color=FALLEN), ["incapacitated"], loc="lower right")
+            mark_cells(axes, crowd.edges, fallen >= VISIBLE, "incapacitated")
     if "gas" in results.series:
         gas = results.fields("gas")
         draw_cloud(axes, gas.edges, gas.at("concentration", time), highest or cloud_scale(results))

@@ -21,7 +21,7 @@ def gas_inputs(case: Case) -> dict[str, Any]:
     """Everything that the gas field depends on."""
     whole = case.to_dict()
     return {
-        "site": {key: value for key, value in whole["site"].items() if key != "exits"},
+        "site": {key: value for key, value in whole["site"].items() if key not in ("exits", "zones")},
         "gas": whole.get("gas"),
     }
 

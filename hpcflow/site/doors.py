@@ -13,7 +13,7 @@ SAME_DOOR = 1.5  # cells: a passage this short needs only one
 SLACK = 1e-4
 
 
-def find_doors(floor: BaseGeometry) -> list[BaseGeometry]:
+def find_doors(floor: BaseGeometry) -> Array:
     """Lines from a jutting corner to the wall opposite, each the diameter of a circle that fits the floor."""
     rings = [
         shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
@@ -35,7 +35,7 @@ def find_doors(floor: BaseGeometry) -> list[BaseGeometry]:
         faces_it = np.maximum((gap * back[start]).sum(axis=1), (gap * on[start]).sum(axis=1)) <= SLACK * width
         keep = faces_it & (width > 10 * SLACK) & (width <= WIDEST)
         candidates.append(np.stack([corner[start], corner[start] + gap], axis=1)[keep])
-    return _distinct(_clear_of_walls(np.concatenate(candidates), walls, floor), floor)
+    return _clear_of_walls(np.concatenate(candidates), walls, floor)
 
 
 def _unit(vectors: Array) -> Array:
@@ -57,7 +57,8 @@ def _clear_of_walls(ends: Array, walls: shapely.STRtree, floor: BaseGeometry) ->
     return lines[(clearance >= (0.5 - SLACK) * shapely.length(lines)) & shapely.contains(floor, middle)]
 
 
-def _distinct(lines: Array, floor: BaseGeometry) -> list[BaseGeometry]:
+def distinct_doors(lines: Array, floor: BaseGeometry) -> list[BaseGeometry]:
+    """The narrowest of each set that cross, or that lie in one short passage."""
     lines = lines[np.argsort(np.round(shapely.length(lines), 6), kind="stable")]
     nearby, chosen = shapely.STRtree(lines), np.zeros(len(lines), bool)
     for index, line in enumerate(lines):

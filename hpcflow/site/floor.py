@@ -15,9 +15,9 @@ from hpcflow.case.shapes import area_of, parts
 from hpcflow.case.site import Site
 from hpcflow.errors import InputError
 from hpcflow.site.cut_cells import contacts, cut_into_pieces, split_at_grid_lines
-from hpcflow.site.doors import find_doors
-from hpcflow.site.links import SMALL, Contact, Links, assign_owners
-from hpcflow.site.obstacles import thickened, walkable_area
+from hpcflow.site.doors import distinct_doors, find_doors
+from hpcflow.site.links import SMALL, Contact, link_pieces
+from hpcflow.site.obstacles import NARROWEST, thickened, walkable_area
 
 DOOR_CUT = 2e-5
 SEARCH = (0.002, 0.02, 0.06, 0.15)  # m: how far from a line to look for the floor that it was drawn on
@@ -53,13 +53,15 @@ class Floor:
         whole = self._in_cells(self.walkable)
         shapely.prepare(whole)
         # Doors are cut like walls and then opened by their own width, so that no cell straddles one.
-        doors = find_doors(whole)
+        narrows = find_doors(whole)
+        doors = distinct_doors(narrows, whole)
+        self._door_faces = [self._faces_across(line) for line in narrows]
         self._area = area_of(
             whole.difference(shapely.union_all([thickened(door, DOOR_CUT) for door in doors]))
         )
         self._pieces = cut_into_pieces(self._area, self.nx, self.ny)
         self._tree = shapely.STRtree(self._pieces.polygons)
-        self._link(doors)
+        self._link([door for door in doors if door.length * cell > 0.999 * NARROWEST])
 
     def _link(self, doors: list[BaseGeometry]) -> None:
         cells, pieces = self.nx * self.ny, self._pieces
@@ -77,23 +79,23 @@ class Floor:
         ]
         crossings = [self._crossings(door) for door in doors]
         self._areas = shapely.area(pieces.polygons)
-        self._owner = assign_owners(
-            pieces, self._areas, cells, openings, [pair for door in crossings for pair in door]
+        self._owner, self._links = link_pieces(
+            pieces, self._areas, self.nx, self.ny, whole, openings, crossings
         )
-
-        def between_cells(found: list[Contact]) -> list[Contact]:
-            owned = [(int(self._owners(one)), int(self._owners(two)), length) for one, two, length in found]
-            return [(one, two, length) for one, two, length in owned if min(one, two) >= 0]
-
-        self._links = Links(self.nx, whole)
-        self._links.add_openings(between_cells(openings))
-        for door in crossings:
-            self._links.add_door(between_cells(door))
 
     def _crossings(self, door: BaseGeometry) -> list[Contact]:
         middles, normals, lengths = split_at_grid_lines(door, min(0.5, door.length / 4))
         one, two = (self._names_at(middles + side * 2 * DOOR_CUT * normals).tolist() for side in (1, -1))
         return [found for found in zip(one, two, lengths.tolist(), strict=True) if min(found[:2]) >= 0]
+
+    def _faces_across(self, line: BaseGeometry) -> list[Array]:
+        """For each axis, the cells whose face has a link through the line."""
+        middles, normals, _ = split_at_grid_lines(line, 0.5)
+        faces = []
+        for axis, shift in enumerate(0.5 * np.eye(2)):
+            i, j = np.floor(middles[np.abs(normals[:, axis]) > 0.3] + shift).astype(np.int64).T
+            faces.append(np.unique((j * self.nx + i)[i < self.nx]))
+        return faces
 
     def _in_cells(self, geometry: BaseGeometry) -> BaseGeometry:
         # Rounding puts walls that were meant to lie on a grid line exactly on it.
@@ -108,10 +110,8 @@ class Floor:
         names[point] = self.nx * self.ny + piece
         return names
 
-    def _owners(self, names: Array | int) -> Array:
+    def _owners(self, names: Array) -> Array:
         cells = self.nx * self.ny
-        if np.ndim(names) == 0:
-            return np.array(names if names < cells else self._owner[names - cells])
         owners = np.array(names)
         owners[owners >= cells] = self._owner[owners[owners >= cells] - cells]
         return owners
@@ -119,6 +119,15 @@ class Floor:
     def position(self, cell: int) -> tuple[float, float]:
         x, y = self.origin + self.cell * (np.array(divmod(cell, self.nx))[::-1] + 0.5)
         return float(x), float(y)
+
+    def cells_at(self, points: Array) -> Array:
+        """The cell that owns the floor at or just beside each point, or -1."""
+        cells = np.full(len(points), -1)
+        for distance in (0, *SEARCH[:2]):
+            for offset in distance * np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)]):
+                lost = cells < 0
+                cells[lost] = self._owners(self._names_at((points[lost] + offset - self.origin) / self.cell))
+        return cells
 
     def along(self, geometry: BaseGeometry) -> tuple[Array, Array]:
         """The cells that lines touch, on either side, and the length of line at each."""
@@ -166,6 +175,8 @@ class Floor:
         for axis, chosen in enumerate((~across_y, across_y)):
             self._scatter(width[:, axis], faces[chosen, 1], widths[chosen], rows, columns)
             self._scatter(is_door[:, axis], faces[chosen, 1], doors[chosen], rows, columns)
+            crossing = np.concatenate([np.empty(0, np.int64), *(faces[axis] for faces in self._door_faces)])
+            self._scatter(is_door[:, axis], crossing, np.ones(len(crossing)), rows, columns)
         return Window(np.where(area > 0, np.maximum(area, SMALL), 0), width, is_door > 0)
 
     def _whole_cells(self, region: BaseGeometry, cut: Array, rows: range, columns: range) -> Array:

@@ -7,6 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from hpcflow.case.shapes import area_of, parts
 from hpcflow.case.site import Site
 
+NARROWEST = 0.2  # m: nobody passes a narrower gap
 THIN_WALL = 1e-3  # m: the thickness that a line gets on the floor
 
 
@@ -28,7 +29,18 @@ def walkable_area(site: Site) -> BaseGeometry:
         for obstacle in site.obstacles.values()
         for part in parts(obstacle.geometry)
     ]
-    return area_of(area_of(site.geometry).difference(shapely.union_all(solids)))
+    return _without_slits(area_of(area_of(site.geometry).difference(shapely.union_all(solids))))
+
+
+def _without_slits(floor: BaseGeometry) -> BaseGeometry:
+    """Cracks between obstacles that nearly touch hold nobody, and lead nowhere."""
+    radius = 0.499 * NARROWEST
+    core = shapely.make_valid(floor.buffer(-radius, join_style="mitre", mitre_limit=2))
+    roomy = shapely.union_all(
+        [part.buffer(radius + 1e-4, join_style="mitre").buffer(0) for part in parts(core, 2)]
+    )
+    slits = [slit.buffer(2e-4, quad_segs=1) for slit in parts(floor.difference(roomy, grid_size=1e-6), 2)]
+    return area_of(floor.difference(shapely.union_all(slits))) if slits else floor
 
 
 def thickened(line: BaseGeometry, thickness: float) -> BaseGeometry:

@@ -1,15 +1,20 @@
 """The two ways to advance the density: our default, and the paper's."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.crowd.continuum.density import Density
+from hpcflow.crowd.continuum.exits import Exits
 from hpcflow.crowd.continuum.streams import Stream
 from hpcflow.crowd.ground import Ground
+from hpcflow.kernels import counterflow, godunov, lax_friedrichs
 from hpcflow.kernels import density as kernels
-from hpcflow.kernels import godunov, lax_friedrichs
+from hpcflow.parallel.blocks import GHOST
+
+SWAPPING = 0.25  # of what a cell may give in one step, kept for people who squeeze past others
 
 
 class Scheme(ABC):
@@ -18,31 +23,35 @@ class Scheme(ABC):
     courant: float
     blurs: int  # of the congestion that routes avoid
 
-    def __init__(self, ground: Ground, density: Density, streams: list[Stream], pace: Array) -> None:
-        self.ground, self.density, self.streams, self.pace = ground, density, streams, pace
+    def __init__(
+        self, ground: Ground, density: Density, streams: list[Stream], exits: Exits, pace: Array
+    ) -> None:
+        self.ground, self.density, self.streams, self.exits, self.pace = ground, density, streams, exits, pace
         self.routes = np.zeros((len(streams), *ground.width.shape), np.float32)
+        self.outputs = np.zeros((len(streams), *ground.block.shape), np.float32)  # see godunov.limit_output
         self.stage = np.zeros_like(density.people)
         self.changes = np.zeros((2, *density.people.shape))
-        self.leaving = np.zeros((2, density.people.shape[1], len(ground.exit_cells)))
+        self.leaving = np.zeros((2, density.people.shape[1], len(ground.exit_names)))
 
     @abstractmethod
     def steer(self, stream: int, potential: Array, cost: Array) -> None: ...
 
-    def finish_steering(self, step: float) -> None:  # noqa: B027
+    @abstractmethod
+    def finish_steering(self, step: float) -> None:
         """Called once all streams have their routes."""
 
     @abstractmethod
     def advance(self, step: float) -> Array:
-        """Returns how many people of each layer left through each exit cell."""
+        """Returns how many people of each layer left this rank's cells through each exit."""
 
     @abstractmethod
-    def _add_fluxes(self, stream: int, people: Array, change: Array, leaving: Array) -> None: ...
+    def _add_fluxes(self, people: Array, change: Array) -> None: ...
 
     def _evaluate(self, stage: int, people: Array) -> None:
-        kernels.clear(self.density.receivers, self.changes[stage])
-        self.leaving[stage] = 0
-        for stream in range(len(self.streams)):
-            self._add_fluxes(stream, people, self.changes[stage], self.leaving[stage])
+        change = self.changes[stage]
+        kernels.clear(self.density.receivers, change)
+        self._add_fluxes(people, change)
+        self.leaving[stage] = self.exits.drain(people, self.density.total, self.pace, self.outputs, change)
 
     def _combine(self, weights: tuple[float, float], step: float, result: Array) -> None:
         first, second = (weight * step / self.ground.cell for weight in weights)
@@ -66,10 +75,9 @@ class Godunov(Scheme):
     courant = 0.5
     blurs = 2
 
-    def __init__(self, ground: Ground, density: Density, streams: list[Stream], pace: Array) -> None:
-        super().__init__(ground, density, streams, pace)
-        self._intake = np.zeros(ground.block.shape, np.float32)
-        self._output = np.zeros((len(streams), *ground.block.shape), np.float32)
+    @cached_property
+    def _intake(self) -> Array:
+        return np.zeros(self.ground.block.shape, np.float32)
 
     def steer(self, stream: int, potential: Array, cost: Array) -> None:
         ground, density = self.ground, self.density
@@ -86,25 +94,27 @@ class Godunov(Scheme):
 
     def finish_steering(self, step: float) -> None:
         ground, density = self.ground, self.density
-        for stream, route, output in zip(self.streams, self.routes, self._output, strict=True):
-            godunov.limit_output(
-                route, stream.exit_reach, ground.area, ground.cell / step, density.senders, output
-            )
-        godunov.limit_intake(self.routes, ground.area, ground.cell / step, density.receivers, self._intake)
-        ground.block.exchange(self._intake, *self._output, depth=1)
+        per_step = ground.cell / step
+        walking = per_step * (1 - SWAPPING if len(self.streams) > 1 else 1)
+        for stream, route, output in zip(self.streams, self.routes, self.outputs, strict=True):
+            godunov.limit_output(route, stream.exit_reach, ground.area, walking, density.senders, output)
+        godunov.limit_intake(self.routes, ground.area, per_step, density.receivers, self._intake)
+        ground.block.exchange(self._intake, *self.outputs, depth=1)
 
     def advance(self, step: float) -> Array:
         self._evaluate(0, self.density.people)
         self._evaluate_at(1, (1, 0), step)
         return self._conclude((0.5, 0.5), step)
 
-    def _add_fluxes(self, stream: int, people: Array, change: Array, leaving: Array) -> None:
-        state, output = (
-            (self.ground, self.streams[stream], people, self.density.total, self.pace),
-            self._output[stream],
-        )
-        godunov.add_fluxes(*state, self.routes[stream], output, self._intake, self.density.receivers, change)
-        godunov.add_exits(*state, output, change, leaving)
+    def _add_fluxes(self, people: Array, change: Array) -> None:
+        state, spans = (people, self.density.total, self.pace), self.density.receivers
+        for stream, route, output in zip(self.streams, self.routes, self.outputs, strict=True):
+            godunov.add_fluxes(self.ground, stream, *state, route, output, self._intake, spans, change)
+        if len(self.streams) > 1:
+            spare = SWAPPING / (1 - SWAPPING)
+            counterflow.add_swaps(
+                self.ground, self.streams, *state, self.routes, self.outputs, spare, spans, change
+            )
 
 
 class Paper(Scheme):
@@ -114,25 +124,20 @@ class Paper(Scheme):
     blurs = 0
     ITERATIONS = 2  # of the implicit stages; each cuts their error about tenfold at this Courant number
 
-    def __init__(self, ground: Ground, density: Density, streams: list[Stream], pace: Array) -> None:
-        super().__init__(ground, density, streams, pace)
-        self._fastest: list[tuple[Array, Array]] = []
-
     def steer(self, stream: int, potential: Array, cost: Array) -> None:
         lax_friedrichs.central_directions(potential, self.ground.width, self.routes[stream])
 
     def finish_steering(self, step: float) -> None:
-        block, self._fastest = self.ground.block, []
+        ground, block = self.ground, self.ground.block
+        self.outputs[...] = 0.25 * ground.area * ground.cell / step
+        self._fastest = []
         for direction in self.routes:
-            rows, columns = (
-                np.zeros(span.total + len(own) - span.count)
-                for span, own in ((block.y, self.ground.y), (block.x, self.ground.x))
+            rows, columns = np.zeros(block.y.total + 2 * GHOST), np.zeros(block.x.total + 2 * GHOST)
+            own = (rows[block.y.with_ghosts], columns[block.x.with_ghosts])
+            lax_friedrichs.fastest_in_lines(ground, self.density.total, self.pace, direction, *own)
+            self._fastest.append(
+                (block.team.max(rows)[block.y.with_ghosts], block.team.max(columns)[block.x.with_ghosts])
             )
-            own = (block.y.with_ghosts, block.x.with_ghosts)
-            lax_friedrichs.fastest_in_lines(
-                self.ground, self.density.total, self.pace, direction, rows[own[0]], columns[own[1]]
-            )
-            self._fastest.append((block.team.max(rows)[own[0]], block.team.max(columns)[own[1]]))
 
     def advance(self, step: float) -> Array:
         self._evaluate(0, self.density.people)
@@ -142,11 +147,12 @@ class Paper(Scheme):
             self._evaluate_at(1, (1 / 4, 5 / 12), step)
         return self._conclude((1 / 4, 3 / 4), step)
 
-    def _add_fluxes(self, stream: int, people: Array, change: Array, leaving: Array) -> None:
-        lax_friedrichs.add_fluxes(
-            self.ground, self.streams[stream], people, self.density.total, self.pace, self.routes[stream],
-            *self._fastest[stream], self.density.senders, change, leaving,
-        )  # fmt: skip
+    def _add_fluxes(self, people: Array, change: Array) -> None:
+        state = (people, self.density.total, self.pace)
+        for stream, route, fastest in zip(self.streams, self.routes, self._fastest, strict=True):
+            lax_friedrichs.add_fluxes(
+                self.ground, stream, *state, route, *fastest, self.density.senders, change
+            )
 
 
 SCHEMES: dict[str, type[Scheme]] = {"godunov": Godunov, "paper": Paper}

@@ -8,14 +8,18 @@ from hpcflow.crowd.ground import Ground
 
 class Stream:
     def __init__(self, ground: Ground, exits: frozenset[str], max_speed: float, layers: slice) -> None:
-        self.max_speed, self.layers = max_speed, layers
-        self.widths = ground.exit_widths * np.array([name in exits for name in ground.exit_names])[:, None]
-        self.exit_width = self.widths.sum(axis=0)
-        feeding = np.minimum(ground.area.flat[ground.exit_cells], 1)
+        self._ground, self.max_speed, self.layers = ground, max_speed, layers
+        self._knows = np.array([name in exits for name in ground.exit_names])
         self.exit_reach = np.zeros(ground.block.shape, np.float32)
-        self.exit_reach.flat[ground.exit_cells] = np.maximum(self.exit_width, feeding) * (self.exit_width > 0)
-        self.exit_cells = ground.exit_cells[self.exit_width > 0]
+        self.set_exits(self._knows, self._knows)
 
-    def by_exit(self, by_slot: Array) -> Array:
-        """Shares what left through each cell among the exits in that cell."""
-        return self.widths @ (by_slot / np.where(self.exit_width > 0, self.exit_width, 1))
+    def set_exits(self, is_open: Array, will_open: Array) -> None:
+        """While none of its exits is open, a stream gathers at those that will be."""
+        ground, usable = self._ground, self._knows & is_open
+        widths = ground.exit_widths * usable[:, None]
+        self.exit_width = widths.sum(axis=0)
+        self.exit_shares = widths / np.where(self.exit_width > 0, self.exit_width, 1)  # [exit, slot]
+        feeding = np.minimum(ground.area.flat[ground.exit_cells], 1)
+        self.exit_reach.flat[ground.exit_cells] = np.maximum(self.exit_width, feeding) * (self.exit_width > 0)
+        goals = usable if usable.any() else self._knows & will_open
+        self.exit_cells = ground.exit_cells[ground.exit_widths[goals].any(axis=0)]

@@ -1,0 +1,57 @@
+"""Takes people off the floor through the exits that are open, up to their capacities."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hpcflow.arrays import Array
+from hpcflow.case.site import Exit
+from hpcflow.crowd.continuum.streams import Stream
+from hpcflow.crowd.ground import Ground
+from hpcflow.kernels.godunov import exit_rates
+
+
+class Exits:
+    def __init__(self, exits: Mapping[str, Exit], ground: Ground, streams: list[Stream]) -> None:
+        self._ground, self._streams = ground, streams
+        self._opens = np.array([way_out.opens for way_out in exits.values()])
+        self._closes = np.array(
+            [np.inf if way_out.closes is None else way_out.closes for way_out in exits.values()]
+        )
+        self._capacity = np.array([way_out.capacity or np.inf for way_out in exits.values()]) / ground.cell
+        self._is_capped = bool(np.isfinite(self._capacity).any())
+        self._j, self._i = np.divmod(ground.exit_cells, ground.block.shape[1])
+        self._is_owned = ground.is_owned.flat[ground.exit_cells]
+        self._rates = np.zeros((len(streams), len(ground.exit_cells)))
+        self._state: list[bool] = []
+
+    def next_change(self, time: float) -> float:
+        moments = np.concatenate([self._opens, self._closes])
+        return float(moments[moments > time].min(initial=np.inf))
+
+    def update(self, time: float) -> None:
+        is_open, will_open = (self._opens <= time) & (time < self._closes), time < self._opens
+        if (state := [*is_open, *will_open]) != self._state:
+            self._state = state
+            for stream in self._streams:
+                stream.set_exits(is_open, will_open)
+
+    def drain(self, people: Array, total: Array, pace: Array, outputs: Array, change: Array) -> Array:
+        """Adds to `change`, and returns what leaves this rank's cells, indexed [layer, exit]."""
+        present = people[self._j, :, self._i] * self._is_owned[:, None]  # [slot, layer]
+        shares = []
+        for stream, output, rates in zip(self._streams, outputs, self._rates, strict=True):
+            exit_rates(self._ground, stream, total, pace, output, rates)
+            shares.append(stream.exit_shares * rates)
+        if self._is_capped:
+            wanting = sum(
+                share @ present[:, stream.layers.start]
+                for stream, share in zip(self._streams, shares, strict=True)
+            )
+            allowed = np.minimum(self._capacity / np.maximum(self._ground.team.sum(wanting), 1e-30), 1)
+            shares = [share * allowed[:, None] for share in shares]
+        leaving = np.zeros((people.shape[1], len(self._capacity)))
+        for stream, share in zip(self._streams, shares, strict=True):
+            change[self._j, stream.layers, self._i] -= share.sum(axis=0)[:, None] * present[:, stream.layers]
+            leaving[stream.layers] = (share @ present[:, stream.layers]).T
+        return leaving

@@ -1,0 +1,8 @@
+import pytest
+from standard_tests import TESTS
+
+
+@pytest.mark.parametrize("name", TESTS)
+def test_standard_evacuation_test(name):
+    passed, result = TESTS[name]()
+    assert passed, result
