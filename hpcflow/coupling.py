@@ -112,6 +112,10 @@ class Crowd(Model, ABC):
     def counts(self) -> Counts: ...
 
     @abstractmethod
+    def harm(self) -> dict[str, float | None]:
+        """Expected fatalities and the numbers past each exposure level, or None where the gas has no such data."""
+
+    @abstractmethod
     def head_count(self, time: float) -> float:
         """Everyone who is placed, or arrives by `time`."""
 

@@ -9,15 +9,17 @@ def walking_speeds(law, const double[::1] density, double[::1] result):
 
 
 def add_up(
-    const double[:, :, ::1] people, const double[:, ::1] fallen, const int[:, ::1] spans, double[:, ::1] total
+    const double[:, :, ::1] people, const double[:, ::1] fallen, const int[:, ::1] spans, index depth,
+    double[:, ::1] total,
 ):
-    cdef index i, j, layer
+    """Every `depth`-th layer counts people."""
+    cdef index i, j, cohort
     for j in range(total.shape[0]):
         for i in range(spans[j, 0], spans[j, 1]):
             total[j, i] = fallen[j, i] + people[j, 0, i]
-        for layer in range(1, people.shape[1]):
+        for cohort in range(1, people.shape[1] // depth):
             for i in range(spans[j, 0], spans[j, 1]):
-                total[j, i] += people[j, layer, i]
+                total[j, i] += people[j, cohort * depth, i]
 
 
 def find_occupied(const double[:, ::1] total, const double[:, ::1] fallen, const int[:, ::1] spans, int[:, ::1] occupied):

@@ -42,12 +42,17 @@ def set_pace(const float[:, ::1] gas, float slowing, float critical, const int[:
 
 
 def collapse(
-    const float[:, ::1] gas, float critical, const int[:, ::1] spans, double[:, :, ::1] people, double[:, ::1] fallen
+    const float[:, ::1] gas, float critical, const int[:, ::1] spans, double[:, :, ::1] people, double[:, ::1] fallen,
+    double[:, :, ::1] fallen_loads,
 ):
-    cdef index column, j, layer
+    """The fallen keep their toxic loads, which are a cohort's layers after its first."""
+    cdef index column, j, layer, depth = fallen_loads.shape[1] + 1
     for j in range(gas.shape[0]):
         for column in range(spans[j, 0], spans[j, 1]):
             if gas[j, column] >= critical:
                 for layer in range(people.shape[1]):
-                    fallen[j, column] += people[j, layer, column]
+                    if layer % depth:
+                        fallen_loads[j, layer % depth - 1, column] += people[j, layer, column]
+                    else:
+                        fallen[j, column] += people[j, layer, column]
                     people[j, layer, column] = 0

@@ -55,7 +55,7 @@ def add_fluxes(
         for layer in range(first, end):
             for c in range(spans[j, 0], spans[j, 1]):
                 density = people[j, layer, c]
-                if density < TRACE:
+                if people[j, first, c] < TRACE or density == 0:
                     continue
                 walk = ease[j, c] * smaller(pace[j, c], speed(law, total[j, c]))
                 u, v, small = walk * direction[j, 0, c], walk * direction[j, 1, c], 2 * area[j, c]

@@ -43,7 +43,8 @@ def face_terms(
 
 def volume_terms(
     mesh, int component, const real[::1] now, const real[::1] old, real memory, const real[::1] inertia,
-    const real[::1] damping, const real[::1] pressure, const real[::1] overburden, real[::1] gain, real[::1] loss,
+    const real[::1] damping, const real[::1] pressure, const real[::1] overburden, const real[::1] force,
+    real[::1] gain, real[::1] loss,
 ):
     """Inertia, drag and pressure. The overburden cancels gravity exactly, so both are left out of w."""
     cdef Mesh m = unpack(mesh)
@@ -59,7 +60,7 @@ def volume_terms(
                 push = pressure[n - own] - pressure[n] + horizontal * (overburden[n - own] - overburden[n])
                 gain[n] = (
                     between(inertia[n], inertia[n - own], along.weight[i]) * (now[n] + memory * (now[n] - old[n]))
-                    + push * along.inverse_gap[i]
+                    + push * along.inverse_gap[i] + force[k]
                 )
                 loss[n] = is_open[component, n] * between(damping[n], damping[n - own], along.weight[i])
 

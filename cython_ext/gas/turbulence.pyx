@@ -14,6 +14,12 @@ cdef extern from *:
     """
     const real C_MU, C_EPSILON_1, C_EPSILON_2, C_EPSILON_3, C_FLUX, KAPPA, SMOOTH_E
 
+DISSIPATION_CONSTANTS = (C_EPSILON_1, C_EPSILON_2, C_EPSILON_3)
+
+
+cpdef inline real smooth_wall_logarithm(real y_plus) noexcept:
+    return logf(SMOOTH_E * larger(y_plus, 11))
+
 
 def eddy_viscosity(const real[::1] k, const real[::1] epsilon, real ceiling, real[::1] eddy):
     cdef index i
@@ -44,7 +50,7 @@ cdef inline real _limited_mean(real a, real b) noexcept nogil:
 
 def closure(
     mesh, const real[:, ::1] velocity, const real[::1] concentration, const real[::1] energy, const real[::1] eddy,
-    real excess, real gravity, bint generalised,
+    real excess, real gravity, bint generalised, const real[::1] stirring,
     real[::1] production, real[::1] buoyancy, real[:, ::1] spreading, real[:, ::1] cross_flux,
 ):
     """Shear and buoyant production of k, and the gas flux −(spreading ∂C/∂x + cross_flux) along each axis."""
@@ -103,6 +109,7 @@ def closure(
                 cross_flux[Y, n] = -skew * (xy * gx + yz * gz)
                 cross_flux[Z, n] = cross
                 buoyancy[n] = gravity * excess * (vertical * 0.5 * (lower + upper) + cross) / (1 + excess * c)
+                buoyancy[n] += stirring[k] * nu[n]
 
 
 def face_terms(
@@ -142,18 +149,21 @@ def energy_terms(
 def dissipation_terms(
     const real[::1] fluid, const real[::1] concentration, real excess, const real[::1] inertia,
     const real[::1] energy, const real[::1] epsilon, const real[::1] eddy, const real[::1] production,
-    const real[::1] buoyancy, real[::1] gain, real[::1] loss,
+    const real[::1] buoyancy, const real[::1] second_constant, real[::1] gain, real[::1] loss,
 ):
     """Eq. 11, with Newton's form of the sink. The source takes ε/k as Cμ k/νt with the new k, so that νt
     cannot overshoot in sudden shear."""
     cdef index i
+    cdef index row, n, nx = gain.shape[0] // second_constant.shape[0]
     cdef real density, source, decay
-    for i in range(gain.shape[0]):
-        density = 1 + excess * concentration[i]
-        source = C_EPSILON_1 * production[i] + C_EPSILON_3 * larger(buoyancy[i], 0)
-        decay = C_EPSILON_2 * epsilon[i] / energy[i]
-        gain[i] = inertia[i] * gain[i] + density * (source * C_MU * energy[i] / eddy[i] + decay * epsilon[i])
-        loss[i] = fluid[i] * (inertia[i] + density * (2 * decay - C_EPSILON_3 * smaller(buoyancy[i], 0) / energy[i]))
+    for row in range(second_constant.shape[0]):
+        for i in range(nx):
+            n = row * nx + i
+            density = 1 + excess * concentration[n]
+            source = C_EPSILON_1 * production[n] + C_EPSILON_3 * larger(buoyancy[n], 0)
+            decay = second_constant[row] * epsilon[n] / energy[n]
+            gain[n] = inertia[n] * gain[n] + density * (source * C_MU * energy[n] / eddy[n] + decay * epsilon[n])
+            loss[n] = fluid[n] * (inertia[n] + density * (2 * decay - C_EPSILON_3 * smaller(buoyancy[n], 0) / energy[n]))
 
 
 def wall_friction(
@@ -163,13 +173,12 @@ def wall_friction(
     cdef const index[::1] cell = walls.cell
     cdef const real[::1] distance = walls.distance, rough_log = walls.rough_log
     cdef index face
-    cdef real speed, y_plus, logarithm
+    cdef real speed, logarithm
     for face in range(cell.shape[0]):
         friction[face] = molecular / distance[face]
         if energy is not None:
             speed = sqrtf(sqrtf(C_MU) * energy[cell[face]])
-            y_plus = larger(speed * distance[face] / molecular, 11)
-            logarithm = smaller(logf(SMOOTH_E * y_plus), rough_log[face])
+            logarithm = smaller(smooth_wall_logarithm(speed * distance[face] / molecular), rough_log[face])
             friction[face] = larger(friction[face], (1 + excess * concentration[cell[face]]) * KAPPA * speed / logarithm)
 
 

@@ -89,6 +89,15 @@ class Inflow(Shape):
     max_speed: Positive | None = Field(None, le=15, description="m/s; default `crowd.max_speed`.")
 
 
+class ToxicLoad(Table):
+    """People are incapacitated when their own ∫Cⁿ dt reaches a limit."""
+
+    limit: Positive = Field(description="ppmⁿ·min.")
+    exponent: Positive | None = Field(
+        None, le=6, description="n. Without it, that of the substance's probit."
+    )
+
+
 class Response(Table):
     """What the gas does to people. Each effect is off unless its key is given."""
 
@@ -96,6 +105,7 @@ class Response(Table):
     slowdown: NonNegative = Field(0.0, description="f: share of the free speed lost at `reference`.")
     reference: PositiveConcentration | None = Field(None, description="Cref, for `slowdown`.")
     critical: PositiveConcentration | None = Field(None, description="Ccrit: people collapse and stay down.")
+    toxic_load: ToxicLoad | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

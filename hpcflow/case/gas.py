@@ -1,10 +1,20 @@
 """The [gas] table, one class for each model."""
 
+import itertools
+import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from hpcflow.case.shapes import Shape
+from hpcflow.case.substances import (
+    AIR_MOLAR_MASS,
+    GAS_CONSTANT,
+    MOLAR_MASSES,
+    Substance,
+    checked_substance,
+    named_substance,
+)
 from hpcflow.case.values import (
     AnyCase,
     Concentration,
@@ -14,9 +24,17 @@ from hpcflow.case.values import (
     Number,
     Positive,
     PositiveConcentration,
+    Schedule,
     Switch,
     Table,
+    schedule_total,
 )
+
+PROFILE_KEYS = {  # the first of each is required
+    "log": ("speed", "obukhov_length"),
+    "power": ("speed", "exponent", "intensity", "viscosity_ratio"),
+    "table": ("table",),
+}
 
 
 class Grid(Table):
@@ -52,48 +70,118 @@ class Grid(Table):
 class Wind(Table):
     """The approaching wind. Without this table the air is calm."""
 
-    profile: Annotated[Literal["log", "power"], AnyCase] = Field("log", description="Shape of the profile.")
-    speed: NonNegative = Field(description="m/s at `height`.")
+    profile: Annotated[Literal["log", "power", "table"], AnyCase] = Field(
+        "log", description="Shape of the profile."
+    )
+    speed: NonNegative | None = Field(None, description="m/s at `height`; for `log` and `power`.")
     height: Positive = Field(10.0, description="m.")
     direction: Number = Field(270.0, ge=0, le=360, description="Degrees it blows from: 270 blows towards +x.")
     roughness: Positive = Field(0.03, description="Aerodynamic roughness length of the ground, m.")
+    obukhov_length: Number | None = Field(
+        None, description="Log profile only, m: positive is stable, negative unstable. Without it, neutral."
+    )
+    table: list[Annotated[list[Positive], Field(min_length=2, max_length=3)]] | None = Field(
+        None, min_length=1, description="Table profile only: `[[z, speed], ...]` or `[[z, speed, k], ...]`."
+    )
     exponent: NonNegative | None = Field(None, le=1, description="Power profile only; default 1/7.")
     intensity: Positive | None = Field(
-        None, le=1, description="Power profile only: k = (intensity × speed)²; default 0.1."
+        None,
+        le=1,
+        description="Power profile only: k = (intensity × speed)² at an inlet whose wind then develops freely.",
     )
     viscosity_ratio: Positive | None = Field(
-        None, description="Power profile only: νt/ν at the inlet. Without it, the mixing length is κz."
+        None,
+        description="Power profile only: νt/ν at such an inlet; `intensity` then defaults to 0.1.",
     )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        for profile, keys in PROFILE_KEYS.items():
+            for key in keys:
+                if getattr(self, key) is not None and key not in PROFILE_KEYS[self.profile]:
+                    raise KeyProblem(key, f'belongs to profile = "{profile}"; set that, or remove this key')
+        if getattr(self, needed := PROFILE_KEYS[self.profile][0]) is None:
+            raise KeyProblem(needed, f'is required with profile = "{self.profile}"; add it')
         if self.profile == "power":
             self.exponent = 1 / 7 if self.exponent is None else self.exponent
-            self.intensity = self.intensity or 0.1
-        else:
-            for key in ("exponent", "intensity", "viscosity_ratio"):
-                if getattr(self, key) is not None:
-                    raise KeyProblem(key, 'belongs to profile = "power"; set that, or remove this key')
+            self.intensity = self.intensity or (0.1 if self.viscosity_ratio else None)
+        for lower, upper in itertools.pairwise(self.table or []):
+            if len(lower) != len(upper) or lower[0] >= upper[0]:
+                raise KeyProblem("table", "its rows must be equally long, and their heights must rise")
+        if self.obukhov_length is not None and abs(self.obukhov_length) < max(1, 20 * self.roughness):
+            raise KeyProblem(
+                "obukhov_length",
+                "must be at least 1 m and 20 roughness lengths; leave it out for neutral air",
+            )
         if self.roughness >= self.height:
             raise KeyProblem("roughness", f"must be below the wind's height of {self.height:g} m")
         return self
 
 
 class Release(Shape):
-    """A volume of gas, let go at once."""
+    """With `height`, a volume that is let go at once. With `rate`, a pool or a leak without momentum."""
 
-    height: Positive = Field(description="Depth of the volume, m.")
-    elevation: NonNegative = Field(0.0, description="Height of its base, m.")
+    height: Positive | None = Field(None, description="Depth of the volume, m.")
+    rate: Schedule | None = Field(
+        None, description="kg/s of the gas itself: a number, or `[[time, rate], ...]` timed from `start`."
+    )
+    elevation: NonNegative = Field(0.0, description="Height of the volume's base, or of the leak, m.")
     start: NonNegative = Field(0.0, description="s.")
+    duration: Positive | None = Field(None, description="Of a `rate`, s. Without it, to the end.")
     concentration: PositiveConcentration = Field(1.0, description="Of the released mixture.")
-    contained: Switch = Field(False, description="Blocks the wind until `start`, as a tent does.")
+    temperature: Positive | None = Field(None, ge=20, le=1500, description="K. Without it, the air's.")
+    contained: Switch = Field(False, description="A volume blocks the wind until `start`, as a tent does.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.height is None) == (self.rate is None):
+            raise ValueError("needs either height, for a volume let go at once, or rate, and not both")
+        if self.height and self.duration:
+            raise KeyProblem("duration", "belongs to a release with a rate; remove it")
+        if self.contained and not self.height:
+            raise KeyProblem("contained", "belongs to a release with a height; remove it")
+        return self
+
+    def mass_released(self, time: float) -> float:
+        """kg by `time`, of a release with a rate."""
+        return schedule_total(self.rate or 0.0, min(time - self.start, self.duration or math.inf))
+
+    def chill(self, air_temperature: float) -> float:
+        """Its lack of heat for each mole of gas, relative to the heat of a mole of air."""
+        return (1 - (self.temperature or air_temperature) / air_temperature) / self.concentration
 
 
-class RansGas(Table):
+class Gas(Table):
+    substance: Annotated[str | Substance, BeforeValidator(checked_substance)] | None = Field(
+        None, description=f"A table of your own, or one of: {', '.join(MOLAR_MASSES)}."
+    )
+    probit: Annotated[Literal["lees", "purple-book"], AnyCase] = Field(
+        "lees", description="For a named substance."
+    )
+    temperature: Positive = Field(293.15, ge=180, le=350, description="Of the air, K.")
+    pressure: Positive = Field(101325.0, ge=3e4, le=1.5e5, description="Of the air, Pa.")
+
+    @property
+    def moles_per_volume(self) -> float:
+        return self.pressure / (GAS_CONSTANT * self.temperature)
+
+    @property
+    def chemical(self) -> Substance | None:
+        if isinstance(self.substance, str):
+            return named_substance(self.substance, self.probit, self.moles_per_volume)
+        return self.substance
+
+
+class RansGas(Gas):
     """Three-dimensional dispersion by unsteady RANS."""
 
     model: Literal["rans"] = Field("rans", description="The gas model.")
-    density_ratio: Positive = Field(ge=0.05, le=20, description="Density of the pure gas over that of air.")
+    density_ratio: Positive | None = Field(
+        None,
+        ge=0.05,
+        le=20,
+        description="Of the pure gas to air, both at one temperature. Give this or `substance`.",
+    )
     height: Positive = Field(description="Top of the domain, m.")
     breathing_height: Positive = Field(1.5, description="Height at which people meet the gas, m.")
     courant: Positive = Field(1.0, le=2, description="The adaptive step keeps the Courant number at this.")
@@ -113,19 +201,34 @@ class RansGas(Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if (self.density_ratio is None) == (self.substance is None):
+            raise ValueError("needs either density_ratio or substance, and not both")
+        chills = {name: release.chill(self.temperature) for name, release in self.releases.items()}
+        for name, chill in chills.items():
+            if not math.isclose(chill, chills[first := next(iter(chills))], abs_tol=1e-9):
+                raise KeyProblem(
+                    f"releases.{name}.temperature",
+                    f'one run carries one gas: give it the temperature and concentration of release "{first}"',
+                )
         top = f"the top of the domain, gas.height = {self.height:g}"
         if self.breathing_height >= self.height:
             raise KeyProblem("breathing_height", f"must be below {top}")
         for name, release in self.releases.items():
-            if release.elevation + release.height > self.height:
-                raise KeyProblem(f"releases.{name}.height", f"reaches above {top}")
+            if release.elevation + (release.height or 0) > self.height:
+                raise KeyProblem(f"releases.{name}", f"reaches above {top}")
         for name, (_, _, z) in self.sensors.items():
             if z > self.height:
                 raise KeyProblem(f"sensors.{name}", f"is above {top}")
         return self
 
+    @property
+    def molar_mass(self) -> float:
+        return (
+            chemical.molar_mass if (chemical := self.chemical) else (self.density_ratio or 1) * AIR_MOLAR_MASS
+        )
 
-class UniformGas(Table):
+
+class UniformGas(Gas):
     """The same concentration everywhere and always."""
 
     model: Literal["uniform"] = Field(description="The gas model.")

@@ -10,7 +10,12 @@ from hpcflow.errors import InputError
 
 REMOVE = "none"  # TOML has no null
 # Setting one key of a family drops the others, which would contradict it.
-ALTERNATIVES = ((*SHAPE_KEYS, "positions"), ("density", "count", "positions"), ("uniform", "lognormal"))
+ALTERNATIVES = (
+    (*SHAPE_KEYS, "positions"),
+    ("density", "count", "positions"),
+    ("uniform", "lognormal"),
+    ("substance", "density_ratio"),
+)
 
 
 def parse_value(text: str) -> Any:
@@ -51,7 +56,7 @@ def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> di
         removes = value is None or (isinstance(value, str) and value == REMOVE and last != "title")
         table = changed
         for depth, name in enumerate(parents, start=1):
-            if name == "delay" and not isinstance(table.get(name, {}), dict):
+            if name in ("delay", "substance") and not isinstance(table.get(name, {}), dict):
                 del table[name]
             table = table.get(name, {}) if removes else table.setdefault(name, {})
             if not isinstance(table, dict):

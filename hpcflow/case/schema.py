@@ -56,6 +56,12 @@ class Case(Table):
             raise ValueError("there is nothing to run; add a [gas] or a [crowd] table")
         if self.crowd:
             self._check_exit_names(self.crowd)
+            if (load := self.crowd.response.toxic_load) and not load.exponent:
+                if not (self.gas and (chemical := self.gas.chemical) and chemical.probit):
+                    raise KeyProblem(
+                        "crowd.response.toxic_load.exponent", "is required without a toxic substance; add it"
+                    )
+                load.exponent = chemical.probit.n
         if isinstance(self.gas, RansGas):
             self._check_gas_is_on_site(self.gas)
         return self

@@ -29,6 +29,6 @@ class Exposure:
         kernels.interpolate(field.values, *self._positions, spans, self.gas)
         kernels.set_pace(self.gas, self._slowing, self.critical, spans, self.pace)
 
-    def collapse(self, people: Array, fallen: Array, spans: Array) -> None:
+    def collapse(self, people: Array, fallen: Array, fallen_loads: Array, spans: Array) -> None:
         if self.critical < np.inf:
-            kernels.collapse(self.gas, self.critical, spans, people, fallen)
+            kernels.collapse(self.gas, self.critical, spans, people, fallen, fallen_loads)

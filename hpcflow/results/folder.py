@@ -15,12 +15,12 @@ from hpcflow.version import FORMAT
 CASE, SUMMARY = "case.toml", "summary.json"
 EVACUATION, SENSORS, BUDGET = "evacuation.csv", "sensors.csv", "budget.csv"
 GAS, CROWD, MAPS, VOLUME = SERIES = ("gas", "crowd", "maps", "volume")
-CHECKPOINT, REPORT = "checkpoint", "report.html"
+CHECKPOINT, REPORT, ZONES = "checkpoint", "report.html", "zones.geojson"
 SWEEP_PLAN, SWEEP_TABLE = "sweep.json", "sweep.csv"
 LOCK, FAILURE, RESERVE = ".lock", ".failure", ".reserve"
 SCRATCH = (FAILURE, RESERVE, ".*.draft")
 OURS = (
-    CASE, SUMMARY, EVACUATION, SENSORS, BUDGET, REPORT, *SCRATCH, f"{CHECKPOINT}-[0-9]*.h5",
+    CASE, SUMMARY, EVACUATION, SENSORS, BUDGET, REPORT, ZONES, *SCRATCH, f"{CHECKPOINT}-[0-9]*.h5",
     *(f"{series}{ending}" for series in SERIES for ending in (".h5", ".xdmf", "-[0-9][0-9][0-9][0-9][0-9].h5")),
 )  # fmt: skip
 LOCK_PATIENCE = 3.0  # s: the ranks of a run that was just killed take a moment to go

@@ -156,6 +156,8 @@ def cloud_scale(results: RunResults) -> float:
     response = results.case.crowd.response if results.case.crowd else None
     if response and (level := response.critical or response.reference):
         return level
+    if (chemical := results.case.gas and results.case.gas.chemical) and chemical.aegl_3:
+        return 10 * chemical.aegl_3[0] / 1e6
     gas = results.fields("gas")
     return float(
         np.median([gas.at("concentration", time).max() for time in np.linspace(0, gas.times[-1], 9)[1:]])

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from hpcflow.arrays import Array
 from hpcflow.results import plots
+from hpcflow.results.hazard_maps import write_geojson
 from hpcflow.results.runs import RunResults
 
 SLIDER_FRAMES = 32
@@ -69,14 +71,30 @@ def _gas_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
         yield "Where the gas is", _lines(budget["time_s"], volumes, "m³ of pure gas")
 
 
+def _hazard_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
+    maps = results.hazard_maps()
+    write_geojson(results.directory, results.case, maps)
+    figure, axes = plots.map_figure(results.case, 7)
+    plots.draw_cloud(axes, maps.edges, maps.peak, min(10 * plots.cloud_scale(results), maps.peak.max()), 4)
+    yield "Peak concentration at breathing height", figure
+    if np.isfinite(maps.arrival).any():
+        figure, axes = plots.map_figure(results.case, 7)
+        plots.add_scale(
+            axes, axes.pcolormesh(*maps.edges, np.ma.masked_invalid(maps.arrival), cmap="magma"), "s"
+        )
+        yield f"Arrival time of {plots.concentration_text(maps.arrival_level)}", figure
+    if maps.aegl:
+        figure, axes = plots.map_figure(results.case, 7)
+        colours = ["#fdb863", plots.FALLEN]
+        levels = np.ma.masked_equal(sum(share >= 1 for share in maps.aegl.values()), 0)
+        axes.pcolormesh(*maps.edges, levels, cmap=ListedColormap(colours), vmin=1, vmax=2)
+        axes.legend([axes.plot([], [], "s", color=colour)[0] for colour in colours], ["AEGL-2", "AEGL-3"])
+        yield "AEGL zones, for someone who stays put throughout", figure
+
+
 def _maps(results: RunResults) -> Iterator[tuple[str, Figure]]:
     if "gas" in results.series:
-        figure, axes = plots.map_figure(results.case, 7)
-        peak = results.peak_concentration()
-        plots.draw_cloud(
-            axes, results.fields("gas").edges, peak, min(10 * plots.cloud_scale(results), peak.max()), 3
-        )
-        yield "Peak concentration at breathing height", figure
+        yield from _hazard_figures(results)
     for series, field, caption, unit, colours in (
         ("maps", "peak_density", "Peak crowd density", "people per m²", "YlOrRd"),
         ("maps", "crowded_time", "Time spent above 4 people per m²", "s", "PuRd"),

@@ -1,14 +1,13 @@
 """Opens one run's folder, finished or not."""
 
-from functools import cached_property, reduce
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.case import Case, load_case
 from hpcflow.results import folder as names
+from hpcflow.results.hazard_maps import HazardMaps, hazard_maps
 from hpcflow.results.series import Series, files_of
 from hpcflow.results.tables import read_curves
 
@@ -60,9 +59,8 @@ class RunResults:
     def fields(self, series: str) -> Series:
         return Series(self.directory, series)
 
-    def peak_concentration(self) -> Array:
-        """At breathing height, on the grid of `fields("gas")`."""
-        return reduce(np.maximum, (values for _, values in self.fields("gas").frames("concentration")))
+    def hazard_maps(self) -> HazardMaps:
+        return hazard_maps(self.case, self.fields("gas"))
 
     def picture(self, time: float) -> "Figure":
         """The cloud over the crowd, as a matplotlib figure."""

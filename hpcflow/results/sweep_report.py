@@ -14,6 +14,8 @@ from hpcflow.results.sweeps import SweepResults
 Row = dict[str, Any]
 OUTCOMES = {
     "people.incapacitated": "incapacitated",
+    "people.expected_fatalities": "expected fatalities",
+    "people.past_aegl_3": "past AEGL-3",
     "evacuation_time.90": "time until 90 % are out, s",
     "evacuation_time.clear": "time until nobody is moving, s",
     "people.inside": "still inside at the end",

@@ -97,8 +97,8 @@ class Simulation:
             "time": self.time,
             "warnings": list(self.hazard.warnings()) if self.hazard else [],
         }
-        if counts := self.counts:
-            results["people"] = people_summary(counts)
+        if self.crowd and (counts := self.counts):
+            results["people"] = people_summary(counts) | self.crowd.harm()
             results["evacuation_time"] = evacuation_times(
                 np.array(self.history), counts.total, counts.still_to_come
             )

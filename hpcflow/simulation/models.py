@@ -29,4 +29,4 @@ def build_crowd(case: Case, team: Team) -> Crowd | None:
         return None
     from hpcflow.crowd.continuum.crowd import Continuum
 
-    return Continuum(case.site, case.crowd, team)
+    return Continuum(case.site, case.crowd, team, case.gas.chemical if case.gas else None)

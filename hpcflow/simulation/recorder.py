@@ -6,7 +6,8 @@ from typing import Any
 
 from hpcflow.results import folder as names
 from hpcflow.results.checkpoints import read_arrays, read_record, write_checkpoint
-from hpcflow.results.series import parts_of
+from hpcflow.results.hazard_maps import hazard_maps, write_geojson
+from hpcflow.results.series import Series, parts_of
 from hpcflow.results.series_writer import SeriesWriter
 from hpcflow.results.tables import append_row
 from hpcflow.simulation.loop import Simulation
@@ -65,6 +66,11 @@ class Recorder:
             self._series[names.MAPS].append(crowd.maps())
         for writer in self._series.values():
             writer.close(pack=self._simulation.is_finished)
+        simulation = self._simulation
+        if self._team.is_root and simulation.is_finished and self._series[names.GAS].parts:
+            write_geojson(
+                self._folder, simulation.case, hazard_maps(simulation.case, Series(self._folder, names.GAS))
+            )
 
     def save(self) -> None:
         """Everything that the checkpoint counts on is on disk before the checkpoint is."""
@@ -79,7 +85,8 @@ class Recorder:
 
     def restore(self) -> list[str]:
         """Goes back to the newest sound checkpoint, or else to the start. Returns what to tell the user."""
-        arrays, notes = self._simulation.arrays(), []
+        arrays = self._simulation.arrays()
+        notes: list[str] = []
         for path in reversed(self._team.from_root(parts_of(self._folder, names.CHECKPOINT))):
             record = read_record(path, self._team, arrays)
             if record and self._team.from_root(self._has_curves_up_to(record)):

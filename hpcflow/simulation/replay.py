@@ -20,6 +20,7 @@ from hpcflow.results.series import files_of
 def gas_inputs(case: Case) -> dict[str, Any]:
     """Everything that the gas field depends on."""
     whole = case.to_dict()
+    whole.get("gas", {}).pop("probit", None)
     return {
         "site": {key: value for key, value in whole["site"].items() if key not in ("exits", "zones")},
         "gas": whole.get("gas"),

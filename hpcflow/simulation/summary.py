@@ -36,10 +36,7 @@ class Stopwatch:
 def people_summary(counts: Counts) -> dict[str, Any]:
     names = ("total", "evacuated", "incapacitated", "inside", "waiting")
     people: dict[str, Any] = {name: round(getattr(counts, name), 6) for name in names}
-    return people | {
-        "by_exit": {name: round(left, 6) for name, left in counts.by_exit.items()},
-        "expected_fatalities": None,
-    }
+    return people | {"by_exit": {name: round(left, 6) for name, left in counts.by_exit.items()}}
 
 
 def evacuation_times(history: Array, everyone: float, still_to_come: bool) -> dict[str, float | None]:
@@ -78,6 +75,17 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
     lines = [f"warning: {warning}" for warning in summary["warnings"]]
     if "people" in summary:
         lines.append(_people_line(summary["people"], summary["evacuation_time"]))
+        harms = {
+            "expected_fatalities": "Expected fatalities",
+            "past_aegl_2": "past AEGL-2",
+            "past_aegl_3": "past AEGL-3",
+        }
+        known = [
+            f"{text} {summary['people'][key]:,.1f}"
+            for key, text in harms.items()
+            if summary["people"][key] is not None
+        ]
+        lines += [f"{', '.join(known)}."] if known else []
     work = summary["performance"]
     line = f"{summary['status'].capitalize()} at {summary['time']:g} s after {clock_text(work['wall_s'])}"
     line += f" on {work['ranks']} rank{'s' * (work['ranks'] > 1)}"

@@ -135,7 +135,7 @@ def write_case(folder: Path, case: Case, ranks: int) -> None:
         folder,
         "constant/transportProperties",
         f"""phases (gas air); Dab 1.5e-5; alphatab 1.11;
-        gas {{ transportModel Newtonian; nu 1.5e-5; rho {1.2 * gas.density_ratio}; }}
+        gas {{ transportModel Newtonian; nu 1.5e-5; rho {1.2 * Mixture.of(gas).density_ratio}; }}
         air {{ transportModel Newtonian; nu 1.5e-5; rho 1.2; }}""",
     )
     write_mesh(folder, grid.edges, air)
@@ -143,7 +143,9 @@ def write_case(folder: Path, case: Case, ranks: int) -> None:
     layer = np.broadcast_to(np.arange(grid.shape[2])[:, None, None], air.shape)
     inlet_layer = _inlet_layers(folder, layer[air])
     released = sum(
-        layer_share(grid.edges[2], release.elevation, release.elevation + release.height)[:, None, None]
+        layer_share(grid.edges[2], release.elevation, release.elevation + (release.height or 0))[
+            :, None, None
+        ]
         * covered_share(release.geometry, *grid.edges[:2])
         for release in gas.releases.values()
     )

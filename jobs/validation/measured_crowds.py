@@ -5,22 +5,20 @@ DATA holds density-speed.csv, bottleneck-flow.csv and corridor-one-way.csv (see 
 .venv/bin/python jobs/validation/measured_crowds.py DATA     (about a minute)
 """
 
-import csv
 import sys
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from standard_tests import case, floor, line, people
-from studies import FIGURES, print_table, simulated, steady_flow
+from studies import FIGURES, print_table, rows_of, simulated, steady_flow
 
 from hpcflow.case.crowd import LAW_DEFAULTS
 from hpcflow.crowd.speed_laws import SpeedLaw
 
 
 def columns(path: Path, *names: str) -> np.ndarray:
-    with path.open(encoding="utf-8") as file:
-        return np.array([[float(row[name]) for name in names] for row in csv.DictReader(file)]).T
+    return np.array([[row[name] for name in names] for row in rows_of(path)]).T
 
 
 def bottleneck_flow(law: str, width: float) -> float:

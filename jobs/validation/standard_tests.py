@@ -242,6 +242,19 @@ def exit_closes() -> Outcome:
     return used["second"] > 0.99, f"{used['second']:.3f} of the one person leaves by the second exit"
 
 
+@standard("Incapacitation (NIST 2.6, ISO 19)")
+def incapacitation() -> Outcome:
+    """The dose is our toxic load, and not the standards' FED of fire gases: 300² ppm² × 2 min."""
+    scenario = case(
+        floor((0, 0, 10, 10)), {"door": line(10, 4, 10, 5)}, {"one": {"positions": [[5, 5]], "delay": 900}}
+    )
+    scenario["crowd"]["response"] = {"toxic_load": {"exponent": 2, "limit": 180_000}}
+    with simulated(scenario | {"gas": {"model": "uniform", "concentration": "300 ppm"}}) as results:
+        curves = results.evacuation
+    time = curves["time_s"][np.argmax(curves["incapacitated"] > 0.5)]
+    return abs(time - 120) <= 1, f"down at {time:.0f} s; 120 s by hand"
+
+
 if __name__ == "__main__":
     outcomes = ((name, *test()) for name, test in TESTS.items())
     print_table(

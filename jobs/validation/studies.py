@@ -1,7 +1,10 @@
 """What the validation studies share."""
 
 import contextlib
+import csv
 import io
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -11,20 +14,46 @@ import numpy as np
 import tomli_w
 
 import hpcflow
+from hpcflow.launching import clean_environment
 
 FIGURES = Path(__file__).parents[2] / "docs" / "figures"
 
 
 @contextlib.contextmanager
-def simulated(case: dict[str, Any] | str, changes: dict[str, Any] | None = None) -> Iterator[Any]:
+def simulated(
+    case: dict[str, Any] | str, changes: dict[str, Any] | None = None, ranks: int = 1
+) -> Iterator[Any]:
     """Runs a case, given as its tables or as an example's name, in a folder that lasts for the block."""
     with tempfile.TemporaryDirectory() as scratch:
+        file, folder = Path(scratch, "input.toml"), Path(scratch, "run")
         if isinstance(case, dict):
-            Path(scratch, "input.toml").write_text(tomli_w.dumps(case))
-        loaded = hpcflow.load_case(Path(scratch, "input.toml") if isinstance(case, dict) else case, changes)
-        with contextlib.redirect_stdout(io.StringIO()):
-            results = hpcflow.run(loaded, Path(scratch, "run"))
-        yield results
+            file.write_text(tomli_w.dumps(case))
+        loaded = hpcflow.load_case(file if isinstance(case, dict) else case, changes)
+        if ranks > 1:
+            file.write_text(loaded.to_toml())
+            command("run", file, "-o", folder, "-n", ranks)
+        else:
+            with contextlib.redirect_stdout(io.StringIO()):
+                hpcflow.run(loaded, folder)
+        yield hpcflow.open_results(folder)
+
+
+def command(*arguments: object) -> None:
+    words = [sys.executable, "-m", "hpcflow", *map(str, arguments)]
+    subprocess.run(words, check=True, stdout=subprocess.DEVNULL, env=clean_environment())
+
+
+def rows_of(path: Path) -> list[dict[str, Any]]:
+    """Of a CSV file, with numbers where they can be read."""
+
+    def value(text: str) -> float | str:
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    with path.open(encoding="utf-8") as file:
+        return [{name: value(text) for name, text in row.items()} for row in csv.DictReader(file)]
 
 
 def steady_flow(curves: dict[str, Any], first: float = 0.25, last: float = 0.75) -> float:

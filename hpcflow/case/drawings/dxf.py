@@ -11,6 +11,7 @@ import ezdxf.recover
 import ezdxf.units
 import numpy as np
 import shapely
+from ezdxf.enums import InsertUnits
 from shapely.geometry.base import BaseGeometry
 
 from hpcflow.arrays import Array
@@ -32,8 +33,10 @@ def read_dxf(path: Path, units: str | None) -> list[Feature]:
         entities = list(_placed(document.modelspace(), "0", 0))
     except (ezdxf.DXFError, ArithmeticError, IndexError) as error:
         raise ValueError(f"is not a DXF drawing: {error}") from None
-    scale = METRES[units] if units else ezdxf.units.conversion_factor(document.units or 6, 6)
-    strokes, features = defaultdict(list), []
+    drawn_in = InsertUnits(document.units or InsertUnits.Meters)
+    scale = METRES[units] if units else ezdxf.units.conversion_factor(drawn_in, InsertUnits.Meters)
+    strokes: dict[str, list] = defaultdict(list)
+    features = []
     for layer, entity in entities:
         if entity.dxftype() in ("TEXT", "MTEXT"):
             spot = shapely.Point(np.multiply(tuple(entity.dxf.insert)[:2], scale))

@@ -7,12 +7,14 @@ import numpy as np
 from hpcflow.arrays import Array
 from hpcflow.case.crowd import ContinuumCrowd
 from hpcflow.case.site import Site
+from hpcflow.case.substances import Substance
 from hpcflow.coupling import Counts, Crowd, Hazard
 from hpcflow.crowd.continuum.density import Density
 from hpcflow.crowd.continuum.exits import Exits
 from hpcflow.crowd.continuum.population import Population
 from hpcflow.crowd.continuum.routes import Routes
 from hpcflow.crowd.continuum.schemes import SCHEMES
+from hpcflow.crowd.dose import HARMS, Dose
 from hpcflow.crowd.ground import Ground
 from hpcflow.crowd.response import Exposure
 from hpcflow.crowd.speed_laws import SpeedLaw
@@ -27,12 +29,18 @@ CROWDED = 4.0  # people/m²
 
 
 class Continuum(Crowd):
-    def __init__(self, site: Site, crowd: ContinuumCrowd, team: Team) -> None:
+    def __init__(
+        self, site: Site, crowd: ContinuumCrowd, team: Team, substance: Substance | None = None
+    ) -> None:
         self.ground = ground = Ground(site, crowd.cell, SpeedLaw(crowd.speed_law, crowd.max_density), team)
         self.cells, self.time = ground.floor.nx * ground.floor.ny, 0.0
-        self.population = population = Population(crowd, ground)
+        self.dose = Dose(substance, crowd.response.toxic_load)
+        self.population = population = Population(crowd, ground, self.dose)
         self.streams, self.entrances = population.streams, population.entrances
-        self.density, self.exposure = Density(ground, population.layers), Exposure(ground, crowd.response)
+        self.density, self.exposure = (
+            Density(ground, population.layers, self.dose.depth),
+            Exposure(ground, crowd.response),
+        )
         self.exits, self.routes = Exits(site.exits, ground, self.streams), Routes(ground, self.exposure)
         self.scheme = SCHEMES[crowd.scheme](
             ground, self.density, self.streams, self.exits, self.exposure.pace
@@ -42,15 +50,19 @@ class Continuum(Crowd):
             self.density.total.astype(np.float32),
             np.zeros(ground.block.shape, np.float32),
         )
-        self._left = np.zeros(len(site.exits))
-        self._just_left = np.zeros(len(site.exits))  # through this rank's cells
+        self._left, self._harm_of_leavers = np.zeros(len(site.exits)), np.zeros(len(HARMS))
+        self._just_left = np.zeros((population.layers, len(site.exits)))  # through this rank's cells
 
     def advance(self, time: float, hazard: Hazard | None) -> None:
         while self.time < time:
             self._advance_evenly(
-                min(time, self.exits.next_change(self.time)), hazard if self.exposure.matters else None
+                min(time, self.exits.next_change(self.time)),
+                hazard if self.exposure.matters or self.dose.is_tracked else None,
             )
-        self._left += self.ground.team.sum(self._just_left)
+        left = self.ground.team.sum(self._just_left).reshape(-1, self.dose.depth, len(self._left))
+        self._left += left[:, 0].sum(axis=0)
+        if self.dose.is_tracked:
+            self._harm_of_leavers += self.dose.harms(left[:, 1:].transpose(0, 2, 1), time)
         self._just_left[:] = 0
 
     def _advance_evenly(self, time: float, hazard: Hazard | None) -> None:
@@ -66,16 +78,24 @@ class Continuum(Crowd):
     def _walk(self, times: list[float], hazard: Hazard | None) -> None:
         density, step = self.density, max(times[1] - times[0], 1e-30)
         sources = [(entrance.j, entrance.i) for entrance in self.entrances]
-        if not density.focus(2 * len(times), sources):
-            return
-        if hazard:
+        anyone_moves = density.focus(2 * len(times), sources)
+        if hazard and (anyone_moves or self.dose.is_tracked):
             self.exposure.update(hazard.field(times[0]), self.ground.everywhere)
+            self._breathe(times[-1] - times[0])
+        if not anyone_moves:
+            return
         self.routes.judge_congestion(density.total, self.scheme.blurs)
         for index, stream in enumerate(self.streams):
             self.scheme.steer(index, self.routes.potential(stream), self.routes.cost)
         self.scheme.finish_steering(step)
         for start, end in zip(times, times[1:], strict=False):
             self._step(start, end, step, hazard)
+
+    def _breathe(self, seconds: float) -> None:
+        density, gas = self.density, self.exposure.gas
+        self.dose.breathe(gas, seconds, density.people, density.fallen, density.fallen_loads)
+        for entrance in self.entrances:
+            entrance.breathe(gas, seconds)
 
     def _step(self, start: float, end: float, step: float, hazard: Hazard | None) -> None:
         density, exposure = self.density, self.exposure
@@ -85,12 +105,12 @@ class Continuum(Crowd):
             standing.release(0.5 * (start + end), density.people)
         if hazard:
             exposure.update(hazard.field(0.5 * (start + end)), density.receivers)
-            exposure.collapse(density.people, density.fallen, density.receivers)
+            exposure.collapse(density.people, density.fallen, density.fallen_loads, density.receivers)
             for entrance in self.entrances:
                 entrance.collapse(exposure.gas, exposure.critical)
         self.ground.block.exchange(density.people, density.total)
-        self._just_left += self.scheme.advance(step).sum(axis=0)
-        kernels.add_up(density.people, density.fallen, density.receivers, density.total)
+        self._just_left += self.scheme.advance(step)
+        density.add_up_own(density.people)
         kernels.note_crowding(
             density.total, density.fallen, density.receivers, CROWDED, step, self._peak, self._crowded_time
         )
@@ -98,16 +118,35 @@ class Continuum(Crowd):
 
     def counts(self) -> Counts:
         area = interior(self.ground.area)
-        moving = np.einsum("yx,ylx->", area, self.density.people[2:-2, :, 2:-2]) * self.ground.cell**2
+        moving = (
+            np.einsum("yx,ylx->", area, self.density.people[2:-2, :: self.dose.depth, 2:-2])
+            * self.ground.cell**2
+        )
         fallen = np.einsum("yx,yx->", area, interior(self.density.fallen)) * self.ground.cell**2
-        fallen += sum(entrance.fallen.sum() for entrance in self.entrances)
-        waiting = sum(entrance.queue.sum() for entrance in self.entrances)
+        fallen += sum(entrance.fallen[0].sum() for entrance in self.entrances)
+        waiting = sum(entrance.queue[0].sum() for entrance in self.entrances)
         moving, fallen, waiting = self.ground.team.sum([moving, fallen, waiting]).tolist()
         if not np.isfinite(moving + fallen):
             raise RunError("the crowd's density is no longer finite")
         by_exit = dict(zip(self.ground.exit_names, self._left.tolist(), strict=True))
         still_to_come = not all(entrance.is_closed(self.time) for entrance in self.entrances)
         return Counts(self.head_count(self.time), moving + waiting, fallen, waiting, by_exit, still_to_come)
+
+    def harm(self) -> dict[str, float | None]:
+        ground, density, dose = self.ground, self.density, self.dose
+        harms = np.zeros(len(HARMS))
+        if dose.is_tracked:
+            j, i = np.nonzero(ground.is_owned & (density.moving + density.fallen > 0))
+            area = ground.area[j, i][:, None, None] * ground.cell**2
+            cohorts = density.people[j, :, i].reshape(
+                len(j), density.people.shape[1] // dose.depth, dose.depth
+            )
+            everyone = [area * cohorts[:, :, 1:], area[:, 0] * density.fallen_loads[j, :, i]]
+            everyone += [
+                layers[1:].T for entrance in self.entrances for layers in (entrance.queue, entrance.fallen)
+            ]
+            harms = ground.team.sum(sum(dose.harms(classes, self.time) for classes in everyone))
+        return dose.named(harms + self._harm_of_leavers)
 
     def head_count(self, time: float) -> float:
         return self.population.head_count(time)
@@ -118,17 +157,24 @@ class Continuum(Crowd):
     def arrays(self) -> dict[str, tuple[Block, Array]]:
         arrays = {"people": self.density.people, "fallen": self.density.fallen}
         arrays |= {"peak_density": self._peak, "crowded_time": self._crowded_time}
+        arrays |= {"fallen_loads": self.density.fallen_loads} if self.dose.is_tracked else {}
         return {name: (self.ground.block, array) for name, array in arrays.items()}
 
     def record(self) -> dict[str, Any]:
-        return {"time": self.time, "left": self._left.tolist(), "population": self.population.record()}
+        return {
+            "time": self.time,
+            "left": self._left.tolist(),
+            "harm": self._harm_of_leavers.tolist(),
+            "population": self.population.record(),
+        }
 
     def restore(self, record: dict[str, Any]) -> None:
         self.time, self._left = record["time"], np.array(record["left"])
+        self._harm_of_leavers = np.array(record["harm"])
         self.population.restore(record["population"])
 
     def frame(self) -> Frame:
-        return self._frame(density=self.density.people.sum(axis=1), incapacitated=self.density.fallen)
+        return self._frame(density=self.density.moving, incapacitated=self.density.fallen)
 
     def maps(self) -> Frame:
         return self._frame(peak_density=self._peak, crowded_time=self._crowded_time)

@@ -11,16 +11,24 @@ from hpcflow.parallel.blocks import GHOST
 class Density:
     """People per m² of floor. `senders` are the cells that may give, and `receivers` one cell more."""
 
-    def __init__(self, ground: Ground, layers: int) -> None:
-        self._ground = ground
+    def __init__(self, ground: Ground, layers: int, depth: int) -> None:
+        self._ground, self.depth = ground, depth
         ny, nx = ground.block.shape
         self.people = np.zeros((ny, layers, nx))
         self.fallen, self.total = np.zeros((2, ny, nx))
+        self.fallen_loads = np.zeros((ny, depth - 1, nx))
         self.senders = self.receivers = ground.everywhere
+
+    @property
+    def moving(self) -> Array:
+        return self.people[:, :: self.depth].sum(axis=1)
+
+    def add_up_own(self, people: Array) -> None:
+        kernels.add_up(people, self.fallen, self.receivers, self.depth, self.total)
 
     def add_up(self, people: Array) -> None:
         """Makes `total` the sum of `people` and the fallen, and fills the ghosts of both."""
-        kernels.add_up(people, self.fallen, self.receivers, self.total)
+        self.add_up_own(people)
         self._ground.block.exchange(people, self.total)
 
     def focus(self, margin: int, sources: list[tuple[Array, Array]]) -> bool:

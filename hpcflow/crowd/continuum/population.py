@@ -10,6 +10,7 @@ from hpcflow.crowd.continuum.groups import first_marked, place_group
 from hpcflow.crowd.continuum.inflows import Entrance
 from hpcflow.crowd.continuum.routes import Routes
 from hpcflow.crowd.continuum.streams import Stream
+from hpcflow.crowd.dose import Dose
 from hpcflow.crowd.ground import Ground
 from hpcflow.errors import InputError
 from hpcflow.kernels.eikonal import UNREACHED
@@ -18,21 +19,22 @@ from hpcflow.kernels.eikonal import UNREACHED
 class Population:
     """Those who walk alike share a stream's layer, and those who also wait alike share a standing layer."""
 
-    def __init__(self, crowd: ContinuumCrowd, ground: Ground) -> None:
-        self._crowd, self._ground = crowd, ground
+    def __init__(self, crowd: ContinuumCrowd, ground: Ground, dose: Dose) -> None:
+        self._crowd, self._ground, self._dose = crowd, ground, dose
         self.layers = 0
         self._streams: dict[tuple[frozenset[str], float], Stream] = {}
         self._standing: dict[tuple[Stream, str], Standing] = {}
         self._homes = {name: self._home_of(group) for name, group in crowd.groups.items()}
         self.entrances = [
-            Entrance(name, inflow, ground, self.stream_of(inflow)) for name, inflow in crowd.inflows.items()
+            Entrance(name, inflow, ground, self.stream_of(inflow), dose)
+            for name, inflow in crowd.inflows.items()
         ]
         self.streams, self.standing = list(self._streams.values()), list(self._standing.values())
         self._placed = 0.0
 
     def _new_layers(self) -> slice:
-        self.layers += 1
-        return slice(self.layers - 1, self.layers)
+        self.layers += self._dose.depth
+        return slice(self.layers - self._dose.depth, self.layers)
 
     def stream_of(self, people: Group | Inflow) -> Stream:
         kind = (frozenset(people.exits or self._ground.exit_names), people.max_speed or self._crowd.max_speed)
@@ -54,7 +56,7 @@ class Population:
         for name, group in crowd.groups.items():
             count, placed = place_group(name, group, ground)
             self._refuse_trapped(f"groups.{name}", (placed > 0) & trapped[self.stream_of(group)])
-            density.people[:, self._homes[name].start] += placed
+            density.people[:, self._homes[name]] += self._dose.fresh[:, None] * placed[:, None]
             self._placed += count
         for entrance in self.entrances:
             at_line = np.zeros(ground.block.shape, bool)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.case.crowd import ContinuumCrowd
+from hpcflow.case.crowd import ContinuumCrowd, Group, Inflow
 from hpcflow.case.site import Site
 from hpcflow.crowd.continuum.population import Population
 from hpcflow.crowd.continuum.routes import Routes
+from hpcflow.crowd.dose import Dose
 from hpcflow.crowd.ground import Ground
 from hpcflow.crowd.response import Exposure
 from hpcflow.crowd.speed_laws import SpeedLaw
@@ -20,9 +21,12 @@ PATHS = 40
 
 def survey(site: Site, crowd: ContinuumCrowd) -> Survey:
     ground = Ground(site, crowd.cell, SpeedLaw(crowd.speed_law, crowd.max_density), alone())
-    population, routes = Population(crowd, ground), Routes(ground, Exposure(ground, crowd.response))
+    population, routes = (
+        Population(crowd, ground, Dose(None, None)),
+        Routes(ground, Exposure(ground, crowd.response)),
+    )
     times, paths = np.full(ground.block.shape, np.inf), []
-    everyone = [*crowd.groups.values(), *crowd.inflows.values()]
+    everyone: list[Group | Inflow] = [*crowd.groups.values(), *crowd.inflows.values()]
     for stream in population.streams:
         potential = routes.potential(stream)
         times = np.minimum(times, np.where(potential < UNREACHED, potential, np.inf))

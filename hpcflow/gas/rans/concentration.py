@@ -4,6 +4,7 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.gas.rans.boundaries import Boundaries
+from hpcflow.gas.rans.leaks import Leaks
 from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.state import State, Step
 from hpcflow.gas.rans.transport import Transport
@@ -24,12 +25,13 @@ class Concentration:
         self._cut = mesh.field()
         self._offenders = np.empty(mesh.owned_cells, np.intp)  # only the few pages used take memory
 
-    def solve(self, step: Step, spreading: Array, cross_flux: Array) -> None:
+    def solve(self, step: Step, spreading: Array, cross_flux: Array, leaks: Leaks) -> None:
         mesh, state, transport = self.mesh, self.state, self.transport
         concentration, velocity = state.concentration, state.velocity.new
         kernels.face_terms(
             mesh, spreading, cross_flux, self.physics.diffusivity, transport.diffusivity, transport.flux
         )
+        start = leaks.with_gas_added(concentration.now)
         kernels.volume_terms(
             mesh,
             concentration.now,
@@ -39,17 +41,19 @@ class Concentration:
             transport.gain,
             transport.loss,
         )
+        leaks.add_dilution(transport.loss)
         correction = transport.operator.spread(transport.correction(concentration.new, velocity))
         kernels.transfers(
             mesh, correction, velocity, transport.diffusivity, transport.flux, self.last_transfer,
             step.rate, step.memory, self.physics.excess, self.transfer, state.mass_flux,
         )  # fmt: skip
         mesh.exchange(*state.mass_flux, depth=1)
-        self._apply_within_bounds(step)
+        self._apply_within_bounds(step, start)
+        leaks.hold_back_overflow(concentration.new)
         self.is_pure_somewhere = mesh.team.any(concentration.new.max() > NEARLY_PURE)
         self.boundaries.fill_scalar(concentration.new, velocity, 0.0)
 
-    def _apply_within_bounds(self, step: Step) -> None:
+    def _apply_within_bounds(self, step: Step, start: Array) -> None:
         """Flux correction: no cell may give away more gas, or more air, than it has and receives."""
         mesh, concentration, velocity = self.mesh, self.state.concentration, self.state.velocity
         motion = (velocity.new, velocity.now, step.length)
@@ -57,7 +61,7 @@ class Concentration:
             self.passes += 1
             count = kernels.apply_transfers(
                 mesh,
-                concentration.now,
+                start,
                 self.transfer,
                 concentration.new,
                 -UNDERSHOOT,

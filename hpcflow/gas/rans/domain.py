@@ -1,7 +1,7 @@
 """The box of air: its grid, what is solid in it, and what each of its six sides does."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from shapely.geometry.base import BaseGeometry
@@ -38,6 +38,8 @@ class Domain:
 def build_domain(site: Site, gas: RansGas) -> Domain:
     grid = build_air_grid(site, gas)
     wind = wind_profile(gas.wind, grid.centres(Z))
+    if gas.turbulence == "laminar":
+        wind = replace(wind, is_kept_up=False)
     sides = {
         (Z, False): Side("wall", gas.wind.roughness if gas.wind else CALM_ROUGHNESS),
         (Z, True): Side("slip"),

@@ -8,6 +8,7 @@ from hpcflow.gas.rans.boundaries import Boundaries
 from hpcflow.gas.rans.canopy import Canopy
 from hpcflow.gas.rans.concentration import Concentration
 from hpcflow.gas.rans.domain import AXES, Domain
+from hpcflow.gas.rans.leaks import Leaks
 from hpcflow.gas.rans.mesh import Mesh
 from hpcflow.gas.rans.momentum import Momentum
 from hpcflow.gas.rans.physics import Physics
@@ -36,7 +37,7 @@ class Flow:
             Concentration(*shared),
             Momentum(*shared),
         )
-        self.has_gas = False
+        self.has_gas, self.leaks = False, Leaks(mesh)
         self.outflow = 0.0  # m³ of gas that has left this block through the sides since it was last read
         self.rate = mesh.field()  # Step.rate of each cell
         self._damping = mesh.field()
@@ -51,7 +52,7 @@ class Flow:
             )
         self._damping.fill(1)
         for _ in range(FIRST_PROJECTIONS):
-            self.pressure.project(state.velocity.now, state.pressure, self._damping)
+            self.pressure.project(state.velocity.now, state.pressure, self._damping, self.leaks)
         state.pressure.fill(0)
         for variable in state.variables:
             variable.forget_history()
@@ -97,20 +98,23 @@ class Flow:
     def _iterate(self, step: Step) -> None:
         state, turbulence = self.state, self.turbulence
         if self.has_gas:
-            self.gas.solve(step, turbulence.spreading, turbulence.cross_flux)
+            self.gas.solve(step, turbulence.spreading, turbulence.cross_flux, self.leaks)
         else:
             state.mass_flux[...] = state.velocity.new
         mix(state.concentration.new, self.physics.excess, self.rate, 1, 0, state.inertia)
         turbulence.solve(step, self.canopy)
         damping = self._damping_with_drag()
         self.momentum.predict(step, damping, turbulence)
-        self.pressure.project(state.velocity.new, state.pressure, damping, self.gas.is_pure_somewhere)
+        self.pressure.project(
+            state.velocity.new, state.pressure, damping, self.leaks, self.gas.is_pure_somewhere
+        )
 
     def _damping_with_drag(self) -> Array:
-        if not self.canopy.exists:
+        if not self.canopy.exists and not self.leaks.leaks:
             return self.state.inertia
         self._damping[...] = self.state.inertia
         self._damping[self.canopy.cells] += self.canopy.braking
+        self.leaks.add_dilution(self._damping)  # what leaks in brings no momentum
         self.mesh.exchange(self._damping, depth=1)
         return self._damping
 

@@ -18,11 +18,13 @@ from hpcflow.fields import Frame
 from hpcflow.gas.rans import spin_up
 from hpcflow.gas.rans.domain import X, Y, build_domain
 from hpcflow.gas.rans.flow import Flow
+from hpcflow.gas.rans.mixture import Mixture
 from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.probes import BreathingPlane, Sensors
 from hpcflow.gas.rans.releases import Releases
 from hpcflow.gas.rans.state import Variable
 from hpcflow.gas.rans.stepping import Clock
+from hpcflow.gas.rans.watch import Watch
 from hpcflow.gas.slices import Slices
 from hpcflow.kernels.concentration import volume_and_range
 from hpcflow.parallel.blocks import Block
@@ -36,12 +38,20 @@ class RansHazard(Hazard):
     def __init__(self, site: Site, gas: RansGas, team: Team) -> None:
         self._gas, self._team = gas, team
         domain = build_domain(site, gas)
+        self._mixture = Mixture.of(gas)
         physics = Physics(
-            gas.density_ratio, gas.turbulence == "k-epsilon", gas.buoyant_turbulence, gas.flux == "ggdh"
+            self._mixture.density_ratio,
+            gas.turbulence == "k-epsilon",
+            gas.buoyant_turbulence,
+            gas.flux == "ggdh",
         )
         self.flow = Flow(domain, physics, team, gas.outer_iterations)
         self.cells, mesh = domain.grid.cells, self.flow.mesh
-        self.clock, self._releases = Clock(self.flow, gas.courant), Releases(self.flow, site, gas)
+        self.clock, self._releases = (
+            Clock(self.flow, gas.courant),
+            Releases(self.flow, site, gas, self._mixture),
+        )
+        self._watch = Watch(mesh)
         self._sensors, self._plane = Sensors(mesh, gas.sensors), BreathingPlane(mesh, gas.breathing_height)
         self._slices = Slices(
             domain.grid.centres(X), domain.grid.centres(Y), mesh.block.assemble(self._plane.air)
@@ -86,15 +96,19 @@ class RansHazard(Hazard):
         volume, lowest, highest = volume_and_range(self.flow.mesh, concentration)
         shares = self._team.sum([volume, self.flow.outflow, *self._sensors.share(concentration)])
         shares[1] += self._readings[1, 3]
+        shares[0] += sum(self._releases.held_back())
         self.flow.outflow = 0.0
         if not np.isfinite(shares).all():
             raise RunError("the concentration is no longer finite; try a lower gas.courant")
-        self._readings = np.array([self._readings[1], [self.clock.time, self._releases.released, *shares]])
+        self._readings = np.array(
+            [self._readings[1], [self.clock.time, self._releases.released(self.clock.time), *shares]]
+        )
         self._extremes = np.maximum(self._extremes, self._team.max([-lowest, highest]))
 
     def _record_slice(self) -> None:
         mesh = self.flow.mesh
-        owned = self._plane.read(self.flow.state.concentration.now)
+        self._watch.look(self.clock.time, self.flow.state.concentration.now, float(self._readings[1, 2]))
+        owned = self._mixture.mole_fraction(self._plane.read(self.flow.state.concentration.now))
         self._slices.append(self.clock.time, mesh.block.assemble(owned))
         where = (mesh.block.y.owned, mesh.block.x.owned)
         self._frames.append(
@@ -124,11 +138,22 @@ class RansHazard(Hazard):
         return list((now + self._look_back(time) * (before - now)).tolist())
 
     def sensors(self, time: float) -> dict[str, float]:
-        return dict(zip(self._sensors.names, self._readings_at(time)[3:], strict=True))
+        return dict(
+            zip(
+                self._sensors.names,
+                map(self._mixture.mole_fraction, self._readings_at(time)[3:]),
+                strict=True,
+            )
+        )
 
     def budget(self, time: float) -> dict[str, float]:
-        volumes = dict(zip(("released", "in_domain", "outflow"), self._readings_at(time), strict=False))
-        return volumes | {"min": 0.0 - float(self._extremes[0]), "max": float(self._extremes[1])}
+        mixture = self._mixture
+        released, in_domain, outflow = (mixture.densest * volume for volume in self._readings_at(time)[:3])
+        lowest, highest = map(
+            mixture.mole_fraction, (0.0 - float(self._extremes[0]), float(self._extremes[1]))
+        )
+        volumes = {"released": released, "in_domain": in_domain, "outflow": outflow}
+        return volumes | {"min": lowest, "max": highest, "released_kg": released * mixture.pure_density}
 
     def volume(self, time: float) -> Frame:
         mesh, state = self.flow.mesh, self.flow.state
@@ -139,7 +164,7 @@ class RansHazard(Hazard):
         def owned(field: Array) -> Array:
             return mesh.owned(field * mesh.fluid).T
 
-        fields = {"concentration": owned(at_time(state.concentration))}
+        fields = {"concentration": owned(self._mixture.mole_fraction(at_time(state.concentration)))}
         for name, faces, stride in zip("uvw", at_time(state.velocity), mesh.strides, strict=True):
             fields[name] = owned(0.5 * (faces + np.roll(faces, -stride)))
         if self.flow.physics.turbulent:
@@ -161,13 +186,14 @@ class RansHazard(Hazard):
         return {"petsc": petsc_version()}
 
     def warnings(self) -> list[str]:
+        found = self._releases.warnings + self._watch.warnings()
         if self._spin_ups < spin_up.MAX_ITERATIONS:
-            return self._releases.warnings
+            return found
         unsteady = (
             f"the wind still changed {self._unsteadiness:.1f} times faster than the tolerance after the spin-up; "
             "it is probably unsteady, and the release met one moment of it"
         )
-        return [unsteady, *self._releases.warnings]
+        return [unsteady, *found]
 
     def arrays(self) -> dict[str, tuple[Block, Array]]:
         mesh = self.flow.mesh
@@ -180,6 +206,7 @@ class RansHazard(Hazard):
             "readings": self._readings.tolist(),
             "extremes": self._extremes.tolist(),
             "releases": self._releases.record(),
+            "watch": self._watch.notes,
             "slice_times": self._slices.times,
             "slices": [values.tolist() for values in self._slices.values],
         }
@@ -188,6 +215,7 @@ class RansHazard(Hazard):
         self.clock.time, self.clock.last_length, self._reached = record["clock"]
         self._spin_ups, self._unsteadiness = record["spin_up"]
         self._readings, self._extremes = np.array(record["readings"]), np.array(record["extremes"])
+        self._watch.notes = record["watch"]
         self._releases.restore(record["releases"])
         for time, values in zip(record["slice_times"], record["slices"], strict=True):
             self._slices.append(time, np.array(values))

@@ -2,7 +2,7 @@
 
 from hpcflow.arrays import Array
 from hpcflow.gas.rans.boundaries import Boundaries
-from hpcflow.gas.rans.domain import AXES, Z
+from hpcflow.gas.rans.domain import AXES
 from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.state import State, Step
 from hpcflow.gas.rans.transport import Transport
@@ -40,10 +40,7 @@ class Momentum:
         )  # fmt: skip
         kernels.volume_terms(
             mesh, component, velocity.now[component], velocity.old[component], step.memory, state.inertia,
-            damping, state.pressure, self._overburden, transport.gain, transport.loss,
+            damping, state.pressure, self._overburden, turbulence.upkeep.force[component], transport.gain, transport.loss,
         )  # fmt: skip
         add_wall_drag(turbulence.walls.drag[component], turbulence.friction, transport.gain, transport.loss)
-        if component != Z and (stress := mesh.domain.wind.top_stress[component]):
-            top = mesh.boundary_cell(Z, True)
-            mesh.layer(transport.gain, Z, top)[...] += stress / mesh.widths[Z][top]
         transport.loss[self._fixed[component]] = 0

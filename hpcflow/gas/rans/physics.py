@@ -5,6 +5,7 @@ from dataclasses import dataclass
 GRAVITY = 9.81
 KAPPA = 0.41
 C_MU = 0.09
+SIGMA_K, SIGMA_EPSILON = 1.0, 1.3
 AIR_VISCOSITY = 1.5e-5  # m²/s
 GAS_DIFFUSIVITY = 1.5e-5  # m²/s; it matters only in laminar flow
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.gas.rans.boundaries import Boundaries
+from hpcflow.gas.rans.leaks import Leaks
 from hpcflow.gas.rans.multigrid import Multigrid
 from hpcflow.kernels import momentum as kernels
 from hpcflow.parallel.solvers import KrylovSolver
@@ -22,9 +23,12 @@ class Pressure:
         area = np.prod([np.ptp(edges) for edges in self.mesh.domain.grid.edges]) ** (2 / 3)
         self._stillness = STILL * float(area) / np.sqrt(self.mesh.domain.grid.cells)
 
-    def project(self, velocity: Array, pressure: Array, damping: Array, has_pure_gas: bool = False) -> None:
+    def project(
+        self, velocity: Array, pressure: Array, damping: Array, leaks: Leaks, has_pure_gas: bool = False
+    ) -> None:
         links = self.multigrid.stencil.links
         squares = kernels.pressure_system(self.mesh, velocity, damping, links, self.solver.rhs)
+        leaks.add_expansion(self.solver.rhs)
         self.multigrid.update()
         noise = ROUNDING * np.sqrt(self.mesh.team.sum(squares)) + self._stillness
         self.solver.solve(noise, PURE_GAS_SLACK if has_pure_gas else 1.0)

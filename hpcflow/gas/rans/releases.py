@@ -11,6 +11,8 @@ from hpcflow.case.site import Site
 from hpcflow.errors import InputError
 from hpcflow.gas.rans.canopy import Canopy, Prism
 from hpcflow.gas.rans.flow import Flow
+from hpcflow.gas.rans.leaks import Leak, Leaks
+from hpcflow.gas.rans.mixture import Mixture
 from hpcflow.gas.rans.siting import open_volume
 from hpcflow.kernels.concentration import volume_and_range
 
@@ -19,14 +21,22 @@ SHORTFALL = 0.005
 
 
 class Releases:
-    def __init__(self, flow: Flow, site: Site, gas: RansGas) -> None:
-        self.flow, self._vegetation = flow, site.vegetation.values()
+    """Volumes here are of the carried gas (see mixture.py)."""
+
+    def __init__(self, flow: Flow, site: Site, gas: RansGas, mixture: Mixture) -> None:
+        self.flow, self._vegetation, self._mixture = flow, site.vegetation.values(), mixture
         self._releases = gas.releases
         self.done: list[str] = []
-        self.released = 0.0  # m³ of pure gas
+        self._at_once = 0.0
         self.warnings: list[str] = []
+        leaks = [
+            Leak(name, release, mixture, flow.mesh)
+            for name, release in gas.releases.items()
+            if not release.height
+        ]
+        flow.leaks = Leaks(flow.mesh, leaks)
         for name, release in gas.releases.items():
-            if not self._volume(_prism(release).share(flow.mesh)):
+            if release.height and not self._volume(_prism(release).share(flow.mesh)):
                 raise InputError(
                     f"gas.releases.{name}: lies in cells that an obstacle fills; move it, or use smaller cells"
                 )
@@ -50,23 +60,38 @@ class Releases:
         """Adds whatever is due, and says whether anything was."""
         due = {name: release for name, release in self._pending().items() if release.start <= time}
         for name, release in due.items():
-            self._add(name, release)
+            if release.height:
+                self._add(name, release)
+            self.flow.has_gas = True
             self.done.append(name)
         if due:
             self.place_porous_bodies()
         return bool(due)
 
+    def released(self, time: float) -> float:
+        return self._at_once + sum(leak.released(time) for leak in self.flow.leaks.leaks)
+
+    def held_back(self) -> list[float]:
+        return [leak.held_back for leak in self.flow.leaks.leaks]
+
     def record(self) -> dict[str, Any]:
-        return {"done": self.done, "released": self.released, "warnings": self.warnings}
+        return {
+            "done": self.done,
+            "at_once": self._at_once,
+            "held_back": self.held_back(),
+            "warnings": self.warnings,
+        }
 
     def restore(self, record: dict[str, Any]) -> None:
-        self.done, self.released, self.warnings = record["done"], record["released"], record["warnings"]
+        self.done, self._at_once, self.warnings = record["done"], record["at_once"], record["warnings"]
+        for leak, held_back in zip(self.flow.leaks.leaks, record["held_back"], strict=True):
+            leak.held_back = held_back
         self.flow.has_gas = bool(self.done)
         self.place_porous_bodies()
 
     def _add(self, name: str, release: Release) -> None:
         share = _prism(release).share(self.flow.mesh)
-        wanted = release.concentration * open_volume(release, self.flow.mesh.domain.obstacles)
+        wanted = self._mixture.carried(release) * open_volume(release, self.flow.mesh.domain.obstacles)
         room = np.maximum(1 - self.flow.state.concentration.now, 0)
         gas = np.minimum(share * np.float32(wanted / self._volume(share)), room)
         added = self._volume(gas)
@@ -76,11 +101,11 @@ class Releases:
                 "the cells of an obstacle already fill part of its shape"
             )
         self.flow.add_gas(gas)
-        self.released += added
+        self._at_once += added
 
     def _volume(self, concentration: Array) -> float:
         return self.flow.mesh.team.sum(volume_and_range(self.flow.mesh, concentration)[0])
 
 
 def _prism(release: Release) -> Prism:
-    return Prism(area_of(release.geometry), release.elevation, release.elevation + release.height)
+    return Prism(area_of(release.geometry), release.elevation, release.elevation + (release.height or 0))

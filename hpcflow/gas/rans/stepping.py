@@ -18,9 +18,11 @@ class Clock:
 
     def tick(self, land_on: float = np.inf) -> None:
         """Takes one step, which does not pass `land_on`."""
-        length = self.courant / max(self.flow.fastest_rate(), self.courant / LONGEST_STEP)
+        rate = max(self.flow.fastest_rate(), self.flow.leaks.fastest_rate(self.time))
+        length = self.courant / max(rate, self.courant / LONGEST_STEP)
         length = min(length, MAX_GROWTH * self.last_length) if self.last_length else FIRST_STEP * length
         left = land_on - self.time
         length = left if left <= length else min(length, left / 2)
+        self.flow.leaks.set_step(self.time, self.time + length)
         self.flow.advance(Step(length, length / self.last_length if self.last_length else 0.0))
         self.time, self.last_length = land_on if length == left else self.time + length, length

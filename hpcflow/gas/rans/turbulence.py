@@ -6,14 +6,14 @@ from hpcflow.arrays import Array
 from hpcflow.gas.rans.boundaries import Boundaries
 from hpcflow.gas.rans.canopy import Canopy
 from hpcflow.gas.rans.mesh import REAL
-from hpcflow.gas.rans.physics import GRAVITY, Physics
+from hpcflow.gas.rans.physics import GRAVITY, SIGMA_EPSILON, SIGMA_K, Physics
 from hpcflow.gas.rans.state import State, Step, Variable
 from hpcflow.gas.rans.transport import Transport
+from hpcflow.gas.rans.upkeep import upkeep_of
 from hpcflow.gas.rans.walls import Walls
 from hpcflow.kernels import turbulence as kernels
 from hpcflow.kernels.transport import correct
 
-SIGMA_K, SIGMA_EPSILON = 1.0, 1.3
 SLACK = 5.0  # on the solver tolerance: the error of the explicit sources is larger
 MAX_EDDY_VISCOSITY = 1e3  # m²/s, far above any in the surface layer
 
@@ -24,7 +24,8 @@ class Turbulence:
     def __init__(self, state: State, physics: Physics, boundaries: Boundaries, transport: Transport) -> None:
         self.mesh = mesh = boundaries.mesh
         self.state, self.physics, self.boundaries, self.transport = state, physics, boundaries, transport
-        self.walls = Walls(mesh)
+        self.walls, self.upkeep = Walls(mesh), upkeep_of(mesh.domain)
+        self._decay_by_row = np.tile(self.upkeep.decay, mesh.shape[0])
         self.friction = np.zeros(len(self.walls.cell), REAL)
         self.eddy, self.production, self.buoyancy = mesh.field(3)
         self.spreading, self.cross_flux = mesh.field(3), mesh.field(3)
@@ -37,7 +38,7 @@ class Turbulence:
             return
         kernels.closure(
             self.mesh, state.velocity.new, concentration, energy, self.eddy,
-            physics.excess, GRAVITY if physics.buoyant_turbulence else 0, physics.generalised_flux,
+            physics.excess, GRAVITY if physics.buoyant_turbulence else 0, physics.generalised_flux, self.upkeep.stirring,
             self.production, self.buoyancy, self.spreading, self.cross_flux,
         )  # fmt: skip
         kernels.wall_production(
@@ -61,16 +62,25 @@ class Turbulence:
         state, transport = self.state, self.transport
         energy, dissipation = state.energy.new, state.dissipation.new
         mixture = (self.mesh.fluid, state.concentration.new, self.physics.excess, state.inertia)
-        sources = (self.production, self.buoyancy, transport.gain, transport.loss)
+        sources = (self.production, self.buoyancy)
 
         self._start_equation(state.energy, step, SIGMA_K)
-        kernels.energy_terms(*mixture, energy, dissipation, *sources)
+        kernels.energy_terms(*mixture, energy, dissipation, *sources, transport.gain, transport.loss)
         canopy.add_energy_terms(transport.gain, transport.loss)
         self._improve(energy)
         self.boundaries.fill_scalar(energy, state.velocity.new, self.boundaries.wind_energy)
 
         self._start_equation(state.dissipation, step, SIGMA_EPSILON)
-        kernels.dissipation_terms(*mixture, energy, dissipation, self.eddy, *sources)
+        kernels.dissipation_terms(
+            *mixture,
+            energy,
+            dissipation,
+            self.eddy,
+            *sources,
+            self._decay_by_row,
+            transport.gain,
+            transport.loss,
+        )
         canopy.add_dissipation_terms(energy, dissipation, transport.gain, transport.loss)
         kernels.wall_dissipation(self.walls, energy, dissipation)
         self.mesh.exchange(dissipation)
