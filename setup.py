@@ -23,6 +23,7 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
 }
+SHARED = "hpcflow.kernels.shared"  # Cython's own support code, compiled once and not in every kernel
 SOURCE_COMMENT = '/* "'  # Cython heads each statement with the file it came from
 LOOP_OVER_I = re.compile(r"^(?<!ivdep\n)( *for \((\w+) = [^\n]*\n\s*__pyx_v_i = \2;)", re.MULTILINE)
 
@@ -52,7 +53,11 @@ def mark_independent_loops(source: Path) -> None:
 
 
 kernels = cythonize(
-    [kernel(source) for source in sorted(Path("cython_ext").glob("*/*.pyx"))],
+    [
+        Extension(SHARED, ["build/shared.c"], extra_compile_args=["-g0"]),
+        *map(kernel, sorted(Path("cython_ext").glob("*/*.pyx"))),
+    ],
+    shared_utility_qualified_name=SHARED,
     build_dir="build",
     include_path=["cython_ext/include"],
     compiler_directives=DIRECTIVES,

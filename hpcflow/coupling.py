@@ -8,11 +8,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from hpcflow.arrays import Array
-from hpcflow.fields import Frame
+from hpcflow.fields import Frame, Tracks
 from hpcflow.parallel.blocks import Block
 
 NOBODY = 1e-3  # people
+CROWDED = 4.0  # people/m²
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,16 @@ class FloorField:
     x: Array
     y: Array
     values: Array  # [y, x], single precision
+
+    def at(self, x: Array, y: Array) -> Array:
+        rows, columns = (np.interp(at, line, np.arange(len(line))) for at, line in ((y, self.y), (x, self.x)))
+        j, i = rows.astype(np.intp), columns.astype(np.intp)
+        north, east = np.minimum(j + 1, len(self.y) - 1), np.minimum(i + 1, len(self.x) - 1)
+        low, high = (
+            self.values[row, i] + (columns - i) * (self.values[row, east] - self.values[row, i])
+            for row in (j, north)
+        )
+        return low + (rows - j) * (high - low)
 
 
 class Model:
@@ -112,8 +125,8 @@ class Crowd(Model, ABC):
     def counts(self) -> Counts: ...
 
     @abstractmethod
-    def harm(self) -> dict[str, float | None]:
-        """Expected fatalities and the numbers past each exposure level, or None where the gas has no such data."""
+    def outcomes(self) -> dict[str, Any]:
+        """For the summary: expected fatalities and the numbers past each AEGL, None if unknown, and any more."""
 
     @abstractmethod
     def head_count(self, time: float) -> float:
@@ -125,3 +138,11 @@ class Crowd(Model, ABC):
     @abstractmethod
     def maps(self) -> Frame:
         """Fields that sum up the run so far."""
+
+    def new_tracks(self) -> Tracks | None:
+        """Of a crowd of agents, on the root alone: the frames made since the last call."""
+        return None
+
+    def roll(self) -> dict[str, list]:
+        """Of a crowd of agents, on the root alone: the columns of a table of each person's fate."""
+        return {}

@@ -1,6 +1,7 @@
 """How models hand their arrays to whatever stores them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from hpcflow.arrays import Array
 
@@ -20,6 +21,8 @@ UNITS = {
     "incapacitated": "m-2",
     "peak_density": "m-2",
     "crowded_time": "s",
+    "pressure": "m2 s-1",
+    "peak_pressure": "m2 s-1",
     "floor_area": "m2",
 }
 
@@ -42,6 +45,16 @@ class Frame:
     where: tuple[slice, ...]
     fields: dict[str, Array]
     constants: dict[str, Array]  # the same at all times
+    units: dict[str, str] = field(default_factory=dict)  # where UNITS does not say
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """Frames of the agents' trajectories."""
+
+    frames_per_second: float
+    floor: Any  # a shapely geometry
+    frames: list[tuple[int, Array, Array]]  # its number, each person's id, and rows of x, y and direction
 
 
 @dataclass(frozen=True)

@@ -90,8 +90,8 @@ def test_a_dosed_few_are_not_averaged_away_in_the_queue():
     for time in range(1, 161):
         crowd.advance(float(time), Corner())
     assert crowd.counts().evacuated == pytest.approx(100)
-    assert crowd.harm()["expected_fatalities"] == pytest.approx(10 * chlorine_deaths(1000, 1), rel=1e-3)
-    assert crowd.harm()["past_aegl_3"] == pytest.approx(10, rel=1e-3)
+    assert crowd.outcomes()["expected_fatalities"] == pytest.approx(10 * chlorine_deaths(1000, 1), rel=1e-3)
+    assert crowd.outcomes()["past_aegl_3"] == pytest.approx(10, rel=1e-3)
 
 
 def test_walkers_breathe_only_until_they_are_out(tmp_path):

@@ -4,5 +4,5 @@ from standard_tests import TESTS
 
 @pytest.mark.parametrize("name", TESTS)
 def test_standard_evacuation_test(name):
-    passed, result = TESTS[name]()
+    passed, result = TESTS[name]("continuum")
     assert passed, result

@@ -38,6 +38,7 @@ def breathe(
     cdef index loads = exponents.shape[0], count = edges.shape[0] + 1, depth = dose.depth
     cdef index falling = 1 + dose.first_to_fall * (loads + 1), nx = gas.shape[1], j, c, q, cohort, heads
     cdef double intake[MOST_LOADS]
+    cdef double unit = dose.unit
     cdef bint is_known
     for j in range(gas.shape[0]):
         for c in range(nx):
@@ -50,7 +51,7 @@ def breathe(
                     continue
                 if not is_known:
                     for q in range(loads):
-                        intake[q] = pow(1e6 * gas[j, c], exponents[q]) * minutes
+                        intake[q] = pow(unit * gas[j, c], exponents[q]) * minutes
                     is_known = True
                 if heads == people.shape[1]:
                     _breathe(&fallen_loads[j, 0, c], nx, count, loads, &edges[0], intake)

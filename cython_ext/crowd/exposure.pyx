@@ -31,13 +31,14 @@ def interpolate(
             result[j, i] = line[left[i]] + weight[i] * (line[left[i] + 1] - line[left[i]])
 
 
-def set_pace(const float[:, ::1] gas, float slowing, float critical, const int[:, ::1] spans, float[:, ::1] pace):
+def set_pace(const float[:, ::1] gas, effects, const int[:, ::1] spans, float[:, ::1] pace):
     """The share of the free speed that the gas allows: eq. 16 clamped, and nothing at the critical level."""
     cdef index i, j
-    cdef float allowed
+    cdef float slowing = effects.slowing, critical = effects.critical, allowed
+    cdef float smoke_slowing = effects.smoke_slowing, slowest = effects.slowest_in_smoke
     for j in range(gas.shape[0]):
         for i in range(spans[j, 0], spans[j, 1]):
-            allowed = 1 - slowing * gas[j, i]
+            allowed = min(1 - slowing * gas[j, i], max(1 - smoke_slowing * gas[j, i], slowest))
             pace[j, i] = allowed if (allowed > 0) & (gas[j, i] < critical) else 0
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport fabs, sqrt
 
-from walking cimport ALMOST_ALL, TRACE, Law, demand, index, larger, law_of, smaller, speeds
+from walking cimport ALMOST_ALL, TRACE, Law, demand, half_slope, index, larger, law_of, smaller, speeds
 
 
 def steer(
@@ -85,12 +85,10 @@ def limit_intake(
 cdef inline double _half_slope(
     double before, double here, double after, double critical, double low_width, double high_width
 ) noexcept nogil:
-    """Monotonised central, and zero beside a wall. It never reaches across the critical density, or a cell
-    in a bottleneck would both take and give less than the capacity."""
-    cdef double low = here - before, high = after - here, mean = 0.25 * (low + high)
-    cdef double slope = larger(smaller(smaller(low, high), mean), 0) + smaller(larger(larger(low, high), mean), 0)
-    cdef double most = fabs(here - critical) if smaller(low_width, high_width) > 0 else 0
-    return larger(smaller(slope, most), -most)
+    """It never reaches across the critical density, or a cell in a bottleneck would both take and give less
+    than the capacity."""
+    cdef double most = fabs(here - critical)
+    return larger(smaller(half_slope(before, here, after, low_width, high_width), most), -most)
 
 
 # What one row of cells can give and take through each of its sides: west, east, south, north.

@@ -30,6 +30,13 @@ cdef inline double larger(double a, double b) noexcept nogil:
     return a if a > b else b
 
 
+cdef inline double half_slope(double before, double here, double after, double low_width, double high_width) noexcept nogil:
+    """Monotonised central, and zero beside a wall."""
+    cdef double low = here - before, high = after - here, mean = 0.25 * (low + high)
+    cdef double slope = larger(smaller(smaller(low, high), mean), 0) + smaller(larger(larger(low, high), mean), 0)
+    return slope if smaller(low_width, high_width) > 0 else 0
+
+
 cdef struct Law:
     double jam, per_jam, critical, capacity
     double gamma      # Weidmann's, or 0 for a straight line

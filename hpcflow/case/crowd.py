@@ -1,142 +1,44 @@
-"""The [crowd] table."""
+"""The [crowd] table, one class for each model."""
 
-import math
-from statistics import NormalDist
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, TypeAdapter, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from hpcflow.case.shapes import Shape
-from hpcflow.case.values import (
-    AnyCase,
-    KeyProblem,
-    NonNegative,
-    Point,
-    Positive,
-    PositiveConcentration,
-    Schedule,
-    Table,
-)
+from hpcflow.case.people import Group, Inflow, People, Response
+from hpcflow.case.values import AnyCase, KeyProblem, NonNegative, Positive, Schedule, Table
 
 # Free speed (m/s) and jam density (people/m²) of each speed law.
 LAW_DEFAULTS = {"weidmann": (1.34, 5.4), "sfpe": (1.19, 1 / 0.266), "linear": (1.34, 5.4)}
-SECONDS = TypeAdapter(NonNegative)
 
 
-class Delay(Table):
-    """A spread of delays, written `delay = { uniform = [10, 60] }`."""
+class CrowdTable(Table):
+    """The keys of every crowd model."""
 
-    uniform: tuple[NonNegative, NonNegative] | None = Field(None, description="`[shortest, longest]`, s.")
-    lognormal: tuple[Positive, Positive] | None = Field(
-        None, description="`[median in s, σ of the logarithm]`."
-    )
+    people_keys: ClassVar[tuple[str, ...]] = ()  # of groups and inflows, which other models do not have
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (self.uniform is None) == (self.lognormal is None):
-            raise ValueError("needs either uniform or lognormal, and not both")
-        if self.uniform and self.uniform[0] > self.uniform[1]:
-            raise KeyProblem("uniform", "must be [shortest, longest]")
-        return self
-
-
-def share_started(delay: float | Delay, time: float) -> float:
-    if isinstance(delay, Delay) and delay.lognormal:
-        median, sigma = delay.lognormal
-        return NormalDist(math.log(median), sigma).cdf(math.log(max(time, 1e-30)))
-    first, last = (delay.uniform or (0, 0)) if isinstance(delay, Delay) else (delay, delay)
-    return 1.0 if time >= last else max(time - first, 0) / (last - first or 1)
-
-
-class Group(Shape):
-    """People on the floor at time 0, spread evenly over the walkable part of a shape, or placed one by one."""
-
-    density: NonNegative | None = Field(None, description="People per m². Give this or `count`.")
-    count: NonNegative | None = Field(None, description="People.")
-    positions: list[Point] | None = Field(
-        None, min_length=1, description="`[[x, y], ...]`, in place of all the above."
-    )
-    delay: NonNegative | Delay = Field(0.0, description="Before they start to move: seconds, or a spread.")
-    exits: list[str] | None = Field(
-        None, min_length=1, description="Names of the exits they use; default all."
-    )
-    max_speed: Positive | None = Field(None, le=15, description="m/s; default `crowd.max_speed`.")
-
-    @field_validator("delay", mode="before")
-    @classmethod
-    def _choose_kind(cls, delay: object) -> object:
-        return Delay.model_validate(delay) if isinstance(delay, dict) else SECONDS.validate_python(delay)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.positions and (self.density, self.count) != (None, None):
-            raise ValueError("has one person at each of its positions; remove density or count")
-        if not self.positions and (self.density is None) == (self.count is None):
-            raise ValueError("needs either density or count, and not both")
-        return self
-
-
-class Inflow(Shape):
-    """People who arrive across a line. Those who find the floor full wait there."""
-
-    dimensions: ClassVar = (1,)
-    flux: Schedule = Field(
-        description="People per metre per second: a number, or `[[time, flux], ...]`, zero outside the table."
-    )
-    exits: list[str] | None = Field(
-        None, min_length=1, description="Names of the exits they use; default all."
-    )
-    max_speed: Positive | None = Field(None, le=15, description="m/s; default `crowd.max_speed`.")
-
-
-class ToxicLoad(Table):
-    """People are incapacitated when their own ∫Cⁿ dt reaches a limit."""
-
-    limit: Positive = Field(description="ppmⁿ·min.")
-    exponent: Positive | None = Field(
-        None, le=6, description="n. Without it, that of the substance's probit."
-    )
-
-
-class Response(Table):
-    """What the gas does to people. Each effect is off unless its key is given."""
-
-    avoidance: NonNegative = Field(0.0, description="α: extra route cost, s/m per unit concentration.")
-    slowdown: NonNegative = Field(0.0, description="f: share of the free speed lost at `reference`.")
-    reference: PositiveConcentration | None = Field(None, description="Cref, for `slowdown`.")
-    critical: PositiveConcentration | None = Field(None, description="Ccrit: people collapse and stay down.")
-    toxic_load: ToxicLoad | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.slowdown and self.reference is None:
-            raise KeyProblem("reference", 'is needed with slowdown; add it, such as reference = "1 %"')
-        return self
-
-
-class ContinuumCrowd(Table):
-    """Hughes's continuum: a density that follows the quickest route."""
-
-    model: Literal["continuum"] = Field("continuum", description="The crowd model.")
-    cell: Positive = Field(0.5, description="Grid size, m.")
+    model: str = Field(description="`continuum` (the default), `social-force`, `hybrid` or `multiphase`.")
+    cell: Positive = Field(0.5, description="Grid size, m. Agents refine it to half their narrowest door.")
     speed_law: Annotated[Literal["weidmann", "sfpe", "linear"], AnyCase] = Field(
         "weidmann", description="Speed against density."
     )
     max_speed: Positive = Field(1.34, le=15, description="Free walking speed, m/s; 1.19 for `sfpe`.")
     max_density: Positive = Field(5.4, le=20, description="Jam density, people/m²; 3.76 for `sfpe`.")
-    scheme: Annotated[Literal["godunov", "paper"], AnyCase] = Field(
-        "godunov", description="Second-order demand-supply, or the paper's Lax-Friedrichs with Radau IA."
-    )
     groups: dict[str, Group] = {}
     inflows: dict[str, Inflow] = {}
     response: Response = Field(default_factory=lambda: Response.model_validate({}))
+
+    @property
+    def everyone(self) -> dict[str, People]:
+        """By their key within [crowd]."""
+        groups: dict[str, People] = {f"groups.{name}": group for name, group in self.groups.items()}
+        return groups | {f"inflows.{name}": inflow for name, inflow in self.inflows.items()}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         for key, default in zip(("max_speed", "max_density"), LAW_DEFAULTS[self.speed_law], strict=True):
             if key not in self.model_fields_set:
                 setattr(self, key, default)
-        if not self.groups and not self.inflows:
+        if not self.everyone:
             raise ValueError("has nobody in it; add a [crowd.groups.NAME] or a [crowd.inflows.NAME]")
         for name, group in self.groups.items():
             if group.density and group.density > self.max_density:
@@ -144,7 +46,97 @@ class ContinuumCrowd(Table):
                     f"groups.{name}.density",
                     f"{group.density:g} people/m² is above crowd.max_density = {self.max_density:g}",
                 )
+        for name, people in self.everyone.items():
+            for key, is_used in (("informed", people.informed < 1), ("direction", people.direction)):
+                if is_used and key not in self.people_keys:
+                    models = " or ".join(
+                        f'"{model}"' for model, table in CROWD_MODELS.items() if key in table.people_keys
+                    )
+                    raise KeyProblem(
+                        f"{name}.{key}", f"needs crowd.model = {models}; set that, or remove this key"
+                    )
         return self
 
 
-CROWD_MODELS: dict[str, type[Table]] = {"continuum": ContinuumCrowd}
+class ContinuumCrowd(CrowdTable):
+    """Hughes's continuum: a density that follows the quickest route."""
+
+    model: Literal["continuum"] = "continuum"
+    scheme: Annotated[Literal["godunov", "paper"], AnyCase] = Field(
+        "godunov", description="Second-order demand-supply, or the paper's Lax-Friedrichs with Radau IA."
+    )
+
+
+class MultiphaseCrowd(CrowdTable):
+    """Crossing crowds as the phases of one fluid."""
+
+    people_keys: ClassVar = ("direction",)
+
+    model: Literal["multiphase"]
+    cell: Positive = Field(0.25, description="Grid size, m. Lanes need 0.5 or less.")
+    relaxation_time: Positive = Field(
+        0.1, le=10, description="Of the shared velocity, s. Longer times splash."
+    )
+    viscosity: NonNegative = Field(0.05, le=2, description="m²/s.")
+    separation: NonNegative = Field(
+        1.0, le=1, description="Share of its wish to differ from the shared velocity that a species gets."
+    )
+    sidestep: NonNegative = Field(
+        2.0, le=20, description="How keenly people veer from other streams, m³ per person."
+    )
+
+
+class AgentCrowd(CrowdTable):
+    """The keys of both agent models."""
+
+    people_keys: ClassVar = ("informed",)
+
+    radius: Positive = Field(0.2, ge=0.1, le=0.3, description="Of a body, m.")
+    visibility: Schedule | None = Field(
+        None,
+        description="For the whole site, m: a number or `[[time, m], ...]`. Without it, 3 / (extinction × C).",
+    )
+    max_visibility: Positive = Field(30.0, description="In clear air, m.")
+    density_radius: NonNegative = Field(
+        1.5, le=5, description="The speed law counts the people this near, m. With 0, crowding slows nobody."
+    )
+    choice_interval: Positive = Field(
+        0.5, description="Between the choices of those who do not know the way, s."
+    )
+
+
+class SocialForceCrowd(AgentCrowd):
+    """Makmul's social force with guides. Forces are per unit mass."""
+
+    model: Literal["social-force"]
+    time_step: Positive = Field(0.02, ge=0.001, le=0.1, description="s. Shortened if the forces need it.")
+    relaxation_time: Positive = Field(0.5, ge=0.1, description="τ, s.")
+    repulsion: NonNegative = Field(3.0, le=50, description="A, m/s².")
+    repulsion_range: Positive = Field(0.1, ge=0.02, le=0.5, description="B, m.")
+    anisotropy: NonNegative = Field(0.61, le=1, description="λ: the weight of someone right behind.")
+    stiffness: NonNegative = Field(120.0, le=5000, description="kn, 1/s².")
+    friction: NonNegative = Field(10.0, le=5000, description="kt, 1/(m s).")
+    thick_smoke: Positive | None = Field(
+        None, description="Routes go round this much smoke, g/m³. Without it, what limits sight to 3 m."
+    )
+    give_up: NonNegative = Field(0.2, le=1, description="α: the chance of a random direction.")
+    approach: NonNegative = Field(
+        0.3, le=1, description="β: the chance of walking at the target, not along with it."
+    )
+
+
+class HybridCrowd(AgentCrowd):
+    """Richardson's residents and visitors, held to `max_density` by a pressure."""
+
+    model: Literal["hybrid"]
+    kernel_radius: Positive = Field(1.5, ge=0.75, le=5, description="Of the interpolation to the grid, m.")
+    notice_distance: Positive = Field(5.0, description="From the edge of a fire, m.")
+    noise: NonNegative = Field(0.5, le=10, description="In the visitors' velocity, m/s per √s.")
+
+
+CROWD_MODELS: dict[str, type[CrowdTable]] = {
+    "continuum": ContinuumCrowd,
+    "social-force": SocialForceCrowd,
+    "hybrid": HybridCrowd,
+    "multiphase": MultiphaseCrowd,
+}

@@ -23,13 +23,14 @@ from hpcflow.case.values import (
     NonNegative,
     Number,
     Positive,
-    PositiveConcentration,
     Schedule,
     Switch,
     Table,
+    VolumeFraction,
     schedule_total,
 )
 
+EXTINCTION = "Of light, m²/g."
 PROFILE_KEYS = {  # the first of each is required
     "log": ("speed", "obukhov_length"),
     "power": ("speed", "exponent", "intensity", "viscosity_ratio"),
@@ -118,33 +119,43 @@ class Wind(Table):
         return self
 
 
-class Release(Shape):
-    """With `height`, a volume that is let go at once. With `rate`, a pool or a leak without momentum."""
+class Source(Shape):
+    """The keys of every release."""
 
-    height: Positive | None = Field(None, description="Depth of the volume, m.")
+    height: Positive | None = Field(None, description="Depth of a volume that is let go at once, m.")
     rate: Schedule | None = Field(
-        None, description="kg/s of the gas itself: a number, or `[[time, rate], ...]` timed from `start`."
+        None,
+        description="kg/s of the gas itself, or g/s of smoke: a number, or `[[time, rate], ...]` from `start`.",
     )
-    elevation: NonNegative = Field(0.0, description="Height of the volume's base, or of the leak, m.")
     start: NonNegative = Field(0.0, description="s.")
     duration: Positive | None = Field(None, description="Of a `rate`, s. Without it, to the end.")
-    concentration: PositiveConcentration = Field(1.0, description="Of the released mixture.")
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        if (self.height is None) == (self.rate is None):
+            raise ValueError("needs either height, for a volume let go at once, or rate, and not both")
+        if self.height and self.duration:
+            raise KeyProblem("duration", "belongs to a release with a rate; remove it")
+        return self
+
+    def mass_released(self, time: float) -> float:
+        """By `time`, of a release with a rate."""
+        return schedule_total(self.rate or 0.0, min(time - self.start, self.duration or math.inf))
+
+
+class Release(Source):
+    """With `height`, a volume. With `rate`, a pool or a leak without momentum."""
+
+    elevation: NonNegative = Field(0.0, description="Height of the volume's base, or of the leak, m.")
+    concentration: VolumeFraction = Field(1.0, description="Of the released mixture.")
     temperature: Positive | None = Field(None, ge=20, le=1500, description="K. Without it, the air's.")
     contained: Switch = Field(False, description="A volume blocks the wind until `start`, as a tent does.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.height is None) == (self.rate is None):
-            raise ValueError("needs either height, for a volume let go at once, or rate, and not both")
-        if self.height and self.duration:
-            raise KeyProblem("duration", "belongs to a release with a rate; remove it")
         if self.contained and not self.height:
             raise KeyProblem("contained", "belongs to a release with a height; remove it")
         return self
-
-    def mass_released(self, time: float) -> float:
-        """kg by `time`, of a release with a rate."""
-        return schedule_total(self.rate or 0.0, min(time - self.start, self.duration or math.inf))
 
     def chill(self, air_temperature: float) -> float:
         """Its lack of heat for each mole of gas, relative to the heat of a mole of air."""
@@ -152,6 +163,9 @@ class Release(Shape):
 
 
 class Gas(Table):
+    """The keys of every gas model."""
+
+    model: str = Field(description="`rans` (the default), `smoke` or `uniform`.")
     substance: Annotated[str | Substance, BeforeValidator(checked_substance)] | None = Field(
         None, description=f"A table of your own, or one of: {', '.join(MOLAR_MASSES)}."
     )
@@ -166,6 +180,18 @@ class Gas(Table):
         return self.pressure / (GAS_CONSTANT * self.temperature)
 
     @property
+    def smoke_extinction(self) -> float:
+        """Zero unless this is smoke, whose concentrations are in g/m³."""
+        return 0.0
+
+    @property
+    def load_unit(self) -> float:
+        """Turns a concentration into the C of a toxic load: ppm, if that can be known."""
+        if not self.smoke_extinction:
+            return 1e6
+        return 1e6 / (self.moles_per_volume * chemical.molar_mass) if (chemical := self.chemical) else 1.0
+
+    @property
     def chemical(self) -> Substance | None:
         if isinstance(self.substance, str):
             return named_substance(self.substance, self.probit, self.moles_per_volume)
@@ -175,7 +201,7 @@ class Gas(Table):
 class RansGas(Gas):
     """Three-dimensional dispersion by unsteady RANS."""
 
-    model: Literal["rans"] = Field("rans", description="The gas model.")
+    model: Literal["rans"] = "rans"
     density_ratio: Positive | None = Field(
         None,
         ge=0.05,
@@ -231,8 +257,10 @@ class RansGas(Gas):
 class UniformGas(Gas):
     """The same concentration everywhere and always."""
 
-    model: Literal["uniform"] = Field(description="The gas model.")
-    concentration: Concentration = Field(description="Volume fraction.")
+    model: Literal["uniform"]
+    concentration: Concentration = Field(description="A volume fraction; with `extinction`, g/m³ of smoke.")
+    extinction: Positive | None = Field(None, description=EXTINCTION)
 
-
-GAS_MODELS: dict[str, type[Table]] = {"rans": RansGas, "uniform": UniformGas}
+    @property
+    def smoke_extinction(self) -> float:
+        return self.extinction or 0.0

@@ -74,7 +74,7 @@ def tables_in(annotation: Any) -> list[type[BaseModel]]:
 
 def model_name(table: type[BaseModel]) -> str | None:
     field = table.model_fields.get("model")
-    return typing.get_args(field.annotation)[0] if field else None
+    return next(iter(typing.get_args(field.annotation)), None) if field else None
 
 
 def _tables_at(schema: type[BaseModel], data: Any, keys: Sequence[str]) -> list[type[BaseModel]]:

@@ -1,18 +1,33 @@
 """The whole case, and the checks that need more than one table."""
 
+from collections.abc import Mapping
+from functools import reduce
 from typing import Any, Self
 
 import shapely
 import tomli_w
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from hpcflow.case.crowd import CROWD_MODELS, ContinuumCrowd
-from hpcflow.case.gas import GAS_MODELS, RansGas, UniformGas
+from hpcflow.case.crowd import (
+    CROWD_MODELS,
+    ContinuumCrowd,
+    CrowdTable,
+    HybridCrowd,
+    MultiphaseCrowd,
+    SocialForceCrowd,
+)
+from hpcflow.case.gas import RansGas, UniformGas
 from hpcflow.case.messages import suggestion
 from hpcflow.case.site import Site
-from hpcflow.case.values import Integer, KeyProblem, Positive, Table
+from hpcflow.case.smoke import SmokeGas
+from hpcflow.case.values import Integer, KeyProblem, Positive, Table, at_most_pure
 
-MODELS = {"gas": GAS_MODELS, "crowd": CROWD_MODELS}  # the first of each is the default
+GAS_MODELS = {"rans": RansGas, "smoke": SmokeGas, "uniform": UniformGas}
+CONCENTRATION_KEYS = ("gas.concentration", "crowd.response.reference", "crowd.response.critical")
+MODELS: dict[str, Mapping[str, type[Table]]] = {
+    "gas": GAS_MODELS,
+    "crowd": CROWD_MODELS,
+}  # the first of each is the default
 
 
 class Output(Table):
@@ -22,6 +37,9 @@ class Output(Table):
     floor_interval: Positive = Field(10.0, description="Between frames of the crowd's fields, s.")
     volume_interval: Positive | None = Field(
         None, description="Between 3-D gas fields, s. Without it, only the last is written."
+    )
+    trajectory_interval: Positive | None = Field(
+        None, description="Between frames of trajectories, s, rounded up to tenths. Without it, `interval`."
     )
     checkpoint_interval: Positive = Field(600.0, description="Between checkpoints, seconds of wall time.")
 
@@ -33,8 +51,8 @@ class Case(Table):
     duration: Positive = Field(description="Simulated time, s.")
     seed: Integer = Field(0, ge=0, description="For the models that draw random numbers.")
     site: Site
-    gas: RansGas | UniformGas | None = None
-    crowd: ContinuumCrowd | None = None
+    gas: RansGas | SmokeGas | UniformGas | None = None
+    crowd: ContinuumCrowd | SocialForceCrowd | HybridCrowd | MultiphaseCrowd | None = None
     output: Output = Field(default_factory=lambda: Output.model_validate({}))
 
     @field_validator("gas", "crowd", mode="before")
@@ -62,22 +80,43 @@ class Case(Table):
                         "crowd.response.toxic_load.exponent", "is required without a toxic substance; add it"
                     )
                 load.exponent = chemical.probit.n
-        if isinstance(self.gas, RansGas):
+            if self.crowd.response.smoke_speed and self.gas and not self.gas.smoke_extinction:
+                raise KeyProblem(
+                    "crowd.response.smoke_speed", 'needs smoke: gas.model = "smoke", or a gas.extinction'
+                )
+        if isinstance(self.gas, RansGas | SmokeGas):
             self._check_gas_is_on_site(self.gas)
         return self
 
-    def _check_exit_names(self, crowd: ContinuumCrowd) -> None:
+    @model_validator(mode="wrap")
+    @classmethod
+    def _check_units(cls, data: Any, validate: Any) -> Any:
+        case = validate(data)
+        for key in CONCENTRATION_KEYS if isinstance(data, dict) and case.gas else ():
+            written = reduce(
+                lambda table, name: table.get(name) if isinstance(table, dict) else None, key.split("."), data
+            )
+            try:
+                if not case.gas.smoke_extinction:
+                    at_most_pure(
+                        reduce(lambda table, name: getattr(table, name, None), key.split("."), case) or 0
+                    )
+                elif isinstance(written, str):
+                    raise ValueError(f'is g/m³ for smoke, so write a number, not "{written}"')
+            except ValueError as error:
+                raise KeyProblem(key, str(error)) from None
+        return case
+
+    def _check_exit_names(self, crowd: CrowdTable) -> None:
         if not self.site.exits:
             raise KeyProblem("site.exits", "a crowd needs a way out; add [site.exits.NAME] with a line")
-        chosen = {f"groups.{name}": group.exits for name, group in crowd.groups.items()}
-        chosen |= {f"inflows.{name}": inflow.exits for name, inflow in crowd.inflows.items()}
-        for key, exits in chosen.items():
-            for name in exits or []:
+        for key, people in crowd.everyone.items():
+            for name in people.exits or []:
                 if name not in self.site.exits:
                     hint = suggestion(name, self.site.exits)
                     raise KeyProblem(f"crowd.{key}.exits", f'there is no exit "{name}"; {hint}')
 
-    def _check_gas_is_on_site(self, gas: RansGas) -> None:
+    def _check_gas_is_on_site(self, gas: RansGas | SmokeGas) -> None:
         bounds = self.site.geometry.bounds
         domain = shapely.box(*bounds)
         where = "the site; keep it within x = {0:.10g} to {2:.10g} and y = {1:.10g} to {3:.10g}".format(
@@ -86,10 +125,14 @@ class Case(Table):
         for name, release in gas.releases.items():
             if not domain.covers(release.geometry):
                 raise KeyProblem(f"gas.releases.{name}", f"reaches outside {where}")
-        for name, (x, y, _) in gas.sensors.items():
+        for name, (x, y, *_) in gas.sensors.items():
             if not domain.covers(shapely.Point(x, y)):
                 raise KeyProblem(f"gas.sensors.{name}", f"is outside {where}")
-        if gas.grid.focus and not domain.intersects(shapely.box(*gas.grid.focus)):
+        if (
+            isinstance(gas, RansGas)
+            and gas.grid.focus
+            and not domain.intersects(shapely.box(*gas.grid.focus))
+        ):
             raise KeyProblem("gas.grid.focus", f"is outside {where}")
 
     def to_dict(self) -> dict[str, Any]:

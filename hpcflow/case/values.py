@@ -35,16 +35,16 @@ def _parse_concentration(value: Any) -> Any:
     return float(match[1]) / {"%": 1e2, "ppm": 1e6, "ppb": 1e9}[match[2]]
 
 
-def _at_most_pure(value: float) -> float:
+def at_most_pure(value: float) -> float:
     if value > 1:
         raise ValueError(f'a volume fraction cannot exceed 1; write "{value:g} %" or "{value:g} ppm"')
     return value
 
 
-Concentration = Annotated[NonNegative, BeforeValidator(_parse_concentration), AfterValidator(_at_most_pure)]
-PositiveConcentration = Annotated[
-    Positive, BeforeValidator(_parse_concentration), AfterValidator(_at_most_pure)
-]
+# In the gas model's own unit, which only the whole case knows:
+Concentration = Annotated[NonNegative, BeforeValidator(_parse_concentration)]
+Level = Annotated[Positive, BeforeValidator(_parse_concentration)]
+VolumeFraction = Annotated[Level, AfterValidator(at_most_pure)]
 
 
 def _check_schedule(value: Any) -> Any:

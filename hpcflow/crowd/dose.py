@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.case.crowd import ToxicLoad
-from hpcflow.case.substances import Substance
+from hpcflow.case.gas import Gas
+from hpcflow.case.people import ToxicLoad
 from hpcflow.kernels.dose import breathe
 
 HARMS = ("expected_fatalities", "past_aegl_2", "past_aegl_3")
@@ -23,7 +23,8 @@ _erfc = np.frompyfunc(math.erfc, 1, 1)
 
 
 class Dose:
-    def __init__(self, substance: Substance | None, limit: ToxicLoad | None) -> None:
+    def __init__(self, gas: Gas | None, limit: ToxicLoad | None) -> None:
+        substance, self.unit = (gas.chemical, gas.load_unit) if gas else (None, 1e6)
         self._substance, self._probit = substance, substance.probit if substance else None
         marks: list[tuple[float, float]] = []  # exponent and load
         if limit:

@@ -49,12 +49,7 @@ class Ground:
         self._place_exits(site)
 
     def along(self, geometry: BaseGeometry) -> Array:
-        """The length of line at each cell, in cells."""
-        cells, lengths = self.floor.along(geometry)
-        j, i, within = self.floor.locate(cells, self.rows, self.columns)
-        result = np.zeros(self.block.shape)
-        result[j[within], i[within]] = lengths[within]
-        return result
+        return self.floor.lengths(geometry, self.rows, self.columns)
 
     def cover(self, geometry: BaseGeometry) -> Array:
         return self.floor.cover(geometry, self.rows, self.columns)

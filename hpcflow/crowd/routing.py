@@ -17,11 +17,11 @@ class Router:
         interior(rim)[...] = False
         self._rim = np.flatnonzero(rim)
 
-    def solve(self, cost: Array, exit_cells: Array) -> Array:
-        """`cost` is the time to cross each cell, and an exit is half a cell from its cell's centre."""
+    def solve(self, cost: Array, exit_cells: Array, distances: Array | float = 0.5) -> Array:
+        """`cost` is the time to cross each cell, and `distances` are in cells, from each centre to its exit."""
         potential, flat = self.potential, self.potential.reshape(-1)
         potential.fill(UNREACHED)
-        flat[exit_cells] = 0.5 * cost.reshape(-1)[exit_cells]
+        flat[exit_cells] = distances * cost.reshape(-1)[exit_cells]
         lowered = exit_cells
         self.solves += 1
         while True:

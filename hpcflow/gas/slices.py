@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from hpcflow.arrays import Array
+from hpcflow.arrays import Array, packed, unpacked
 from hpcflow.coupling import FloorField
 
 
@@ -21,6 +21,13 @@ class Slices:
         values.flat[self._walls] = (values.flat[self._beside] * self._weights).sum(axis=0)
         self.times.append(time)
         self.values.append(values)
+
+    def record(self) -> list[tuple[float, str]]:
+        return list(zip(self.times, map(packed, self.values), strict=True))
+
+    def restore(self, record: list[tuple[float, str]]) -> None:
+        for time, values in record:
+            self.append(time, unpacked(values))
 
     def forget_before(self, time: float) -> None:
         unused = max(bisect_left(self.times, time) - 1, 0)

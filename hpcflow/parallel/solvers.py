@@ -60,7 +60,6 @@ class KrylovSolver:
         sizes = (system.size, PETSc.DECIDE)
         self._vectors = [PETSc.Vec().createWithArray(array, sizes, comm=team.comm) for array in vectors]
         self._ksp = PETSc.KSP().create(team.comm)
-        self._ksp.setOptionsPrefix(f"{name}_")
         options = PETSc.Options(f"{name}_")
         self._assembles = options.getString("pc_type", "python") not in ("python", "none")
         self._has_own_floor = options.hasName("ksp_atol")
@@ -74,24 +73,9 @@ class KrylovSolver:
         self._ksp.setOperators(self._matrix)
         # Left to PETSc's own clean-up, the shells would be called after Python has shut down.
         weakref.finalize(self, _destroy, self._ksp, self._matrix, *self._vectors)
-        self._configure(options, defaults)
+        _configure(self._ksp, name, defaults)
         self._tolerance, _, _, self._most_iterations = self._ksp.getTolerances()
         self._has_own_tolerance = options.hasName("ksp_rtol")
-
-    def _configure(self, options: Any, defaults: Mapping[str, str]) -> None:
-        ours = {key: value for key, value in defaults.items() if not options.hasName(key)}
-        if options.hasName("ksp_type"):
-            ours.pop("ksp_norm_type", None)  # not every method supports ours
-        for key, value in ours.items():
-            options[key] = value
-        try:
-            self._ksp.setFromOptions()
-        except PETSc.Error as error:
-            cause = str(error).strip().splitlines()[-1].partition("] ")[2]
-            raise InputError(f"PETSC_OPTIONS: the {self.name} solver refuses them: {cause}") from None
-        finally:
-            for key in ours:
-                del options[key]
 
     def solve(self, noise: float, slack: float = 1.0, enough: int | None = None) -> None:
         """`noise` is the residual that rounding alone would leave, and `slack` scales our relative tolerance.
@@ -121,11 +105,56 @@ class KrylovSolver:
 
     def _assemble(self) -> None:
         columns, values = zip(*self._system.entries(self._vectors[0].getOwnershipRange()[0]), strict=True)
-        starts = len(columns) * np.arange(self._system.size + 1, dtype=PETSc.IntType)
-        self._matrix.setValuesCSR(
-            starts, np.column_stack(columns).astype(PETSc.IntType).ravel(), np.column_stack(values).ravel()
+        _fill(self._matrix, np.column_stack(columns), np.column_stack(values))
+
+
+def _configure(ksp: Any, name: str, defaults: Mapping[str, str]) -> None:
+    """The user's options come first."""
+    options = PETSc.Options(f"{name}_")
+    ours = {key: value for key, value in defaults.items() if not options.hasName(key)}
+    if options.hasName("ksp_type"):
+        ours.pop("ksp_norm_type", None)  # not every method supports ours
+    for key, value in ours.items():
+        options[key] = value
+    try:
+        ksp.setOptionsPrefix(f"{name}_")
+        ksp.setFromOptions()
+    except PETSc.Error as error:
+        cause = str(error).strip().splitlines()[-1].partition("] ")[2]
+        raise InputError(f"PETSC_OPTIONS: the {name} solver refuses them: {cause}") from None
+    finally:
+        for key in ours:
+            del options[key]
+
+
+def _fill(matrix: Any, columns: Array, values: Array) -> None:
+    """From the global column, or -1, and the value of each entry in each local row."""
+    starts = columns.shape[1] * np.arange(len(columns) + 1, dtype=PETSc.IntType)
+    matrix.setValuesCSR(starts, columns.astype(PETSc.IntType).ravel(), values.ravel())
+    matrix.assemble()
+
+
+def solve_sparse(
+    team: Team, name: str, defaults: Mapping[str, str], columns: Array, values: Array, rhs: Array
+) -> tuple[Array, int]:
+    """For a system whose size changes from one solve to the next. Returns the solution and the iterations."""
+    sizes, solution, width = (len(rhs), PETSc.DECIDE), np.zeros(len(rhs)), columns.shape[1]
+    matrix, ksp = (
+        PETSc.Mat().createAIJ((sizes, sizes), nnz=(width, width), comm=team.comm),
+        PETSc.KSP().create(team.comm),
+    )
+    vectors = [PETSc.Vec().createWithArray(array, sizes, comm=team.comm) for array in (rhs, solution)]
+    _fill(matrix, columns, values)
+    ksp.setOperators(matrix)
+    _configure(ksp, name, defaults)
+    ksp.solve(*vectors)
+    reason, iterations = ksp.getConvergedReason(), ksp.getIterationNumber()
+    _destroy(ksp, matrix, *vectors)
+    if reason < 0:
+        raise RunError(
+            f"the {name} solve failed with {REASONS.get(reason, reason)} after {iterations} iterations"
         )
-        self._matrix.assemble()
+    return solution, iterations
 
 
 def _destroy(*objects: Any) -> None:

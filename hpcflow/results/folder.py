@@ -16,11 +16,13 @@ CASE, SUMMARY = "case.toml", "summary.json"
 EVACUATION, SENSORS, BUDGET = "evacuation.csv", "sensors.csv", "budget.csv"
 GAS, CROWD, MAPS, VOLUME = SERIES = ("gas", "crowd", "maps", "volume")
 CHECKPOINT, REPORT, ZONES = "checkpoint", "report.html", "zones.geojson"
+TRAJECTORIES, PEOPLE = "trajectories.sqlite", "people.csv"
 SWEEP_PLAN, SWEEP_TABLE = "sweep.json", "sweep.csv"
 LOCK, FAILURE, RESERVE = ".lock", ".failure", ".reserve"
 SCRATCH = (FAILURE, RESERVE, ".*.draft")
 OURS = (
-    CASE, SUMMARY, EVACUATION, SENSORS, BUDGET, REPORT, ZONES, *SCRATCH, f"{CHECKPOINT}-[0-9]*.h5",
+    CASE, SUMMARY, EVACUATION, SENSORS, BUDGET, REPORT, ZONES, PEOPLE, TRAJECTORIES, f"{TRAJECTORIES}-journal", *SCRATCH,
+    f"{CHECKPOINT}-[0-9]*.h5",
     *(f"{series}{ending}" for series in SERIES for ending in (".h5", ".xdmf", "-[0-9][0-9][0-9][0-9][0-9].h5")),
 )  # fmt: skip
 LOCK_PATIENCE = 3.0  # s: the ranks of a run that was just killed take a moment to go

@@ -30,8 +30,9 @@ class HazardMaps:
 
 def hazard_maps(case: Case, gas: Series) -> HazardMaps:
     substance, response = case.gas.chemical if case.gas else None, case.crowd.response if case.crowd else None
+    ppm = case.gas.load_unit if case.gas else 1e6
     level = (response and (response.reference or response.critical)) or NOTICEABLE
-    level = substance.aegl_2[0] / 1e6 if substance and substance.aegl_2 else level
+    level = substance.aegl_2[0] / ppm if substance and substance.aegl_2 else level
     peak, load = np.zeros((2, *gas.at("air").shape))
     arrival, exponent = np.full(peak.shape, np.inf), substance.aegl_exponent if substance else 1
     weights = (
@@ -40,7 +41,7 @@ def hazard_maps(case: Case, gas: Series) -> HazardMaps:
     for (time, values), minutes in zip(gas.frames("concentration"), weights, strict=True):
         peak = np.maximum(peak, values)
         arrival[(values >= level) & np.isinf(arrival)] = time
-        load += minutes * np.maximum(1e6 * values.astype(float), 0) ** exponent
+        load += minutes * np.maximum(ppm * values.astype(float), 0) ** exponent
     levels = substance.aegl_loads(gas.times[-1] / 60) if substance else []
     return HazardMaps(
         gas.edges, peak, level, arrival, {number: load / limit for number, limit in enumerate(levels, 2)}
@@ -66,12 +67,12 @@ def write_geojson(folder: Path, case: Case, maps: HazardMaps) -> None:
         float(last)
     ]
     layers: list[tuple[dict[str, Any], Array, float]] = [
-        ({"kind": "peak concentration", "volume_fraction": level}, maps.peak, level)
+        ({"kind": "peak concentration", "concentration": level}, maps.peak, level)
         for level in decades.tolist()
     ]
     lateness = -np.minimum(maps.arrival, 2 * last + 1)
     layers += [
-        ({"kind": "arrival", "time_s": time, "volume_fraction": maps.arrival_level}, lateness, -time - 1e-6)
+        ({"kind": "arrival", "time_s": time, "concentration": maps.arrival_level}, lateness, -time - 1e-6)
         for time in moments
     ]
     layers += [({"kind": "AEGL", "level": number}, share**0.25, 1.0) for number, share in maps.aegl.items()]

@@ -16,7 +16,9 @@ from hpcflow.version import FORMAT, __version__
 SHEET = 0.01  # m: the thickness that a 2-D field gets in ParaView
 
 
-def describe(file: h5py.File, times: Sequence[float] | Array, edges: tuple[Array, ...]) -> None:
+def describe(
+    file: h5py.File, times: Sequence[float] | Array, edges: tuple[Array, ...], units: dict[str, str]
+) -> None:
     """Adds coordinates and units to a file that holds only fields."""
     fields = list(file)
     file.attrs["format"], file.attrs["hpcflow"] = FORMAT, __version__
@@ -28,7 +30,7 @@ def describe(file: h5py.File, times: Sequence[float] | Array, edges: tuple[Array
         file[name].make_scale(name)
         file[name].attrs["units"] = UNITS[name.removesuffix("_edges")]
     for name in fields:
-        file[name].attrs["units"] = UNITS[name]
+        file[name].attrs["units"] = (UNITS | units)[name]
         for dimension, scale in zip(
             reversed(list(file[name].dims)), [*AXES[: len(edges)], "time"], strict=False
         ):

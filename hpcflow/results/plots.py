@@ -1,10 +1,13 @@
 """Pictures of a site and of a run. Figures are made without pyplot, so no screen is needed."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import shapely
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap, LogNorm
 from matplotlib.figure import Figure
@@ -16,11 +19,15 @@ from shapely.geometry.polygon import orient
 
 from hpcflow.arrays import Array
 from hpcflow.case import Case
+from hpcflow.case.crowd import AgentCrowd
 from hpcflow.case.gas import RansGas
 from hpcflow.case.shapes import parts
+from hpcflow.case.smoke import SmokeGas
 from hpcflow.errors import InputError
 from hpcflow.fields import Survey
+from hpcflow.results.folder import TRAJECTORIES
 from hpcflow.results.runs import RunResults
+from hpcflow.results.trajectories import positions_at
 
 INK, EXIT, CROWD, GAS, FALLEN = "#30343b", "#1a9850", "#2166ac", "#e08214", "#c51b2d"
 CLOUD_COLOURS = LinearSegmentedColormap.from_list("cloud", ["#fff3c4", "#fdb863", "#b35806"])
@@ -96,11 +103,11 @@ def plan_figure(case: Case) -> tuple[Figure, Axes]:
     for name, people in [*case.crowd.groups.items(), *case.crowd.inflows.items()] if case.crowd else []:
         draw_shape(axes, people.geometry, CROWD, alpha=0.3, width=3.5)
         label(axes, people.geometry, name, CROWD)
-    if isinstance(case.gas, RansGas):
+    if isinstance(case.gas, RansGas | SmokeGas):
         for name, release in case.gas.releases.items():
             draw_shape(axes, release.geometry, GAS, alpha=0.7)
             label(axes, release.geometry, name, "#8c4a06")
-        for name, (x, y, _) in case.gas.sensors.items():
+        for name, (x, y, *_) in case.gas.sensors.items():
             axes.plot(x, y, "o", color=FALLEN, ms=3, zorder=6)
             axes.annotate(
                 plain(name), (x, y), (2, -11), textcoords="offset points", color=FALLEN, size=8, zorder=6
@@ -123,14 +130,20 @@ def mark_cells(axes: Axes, edges: tuple[Array, ...], marked: Array, meaning: str
     axes.legend(axes.plot([], [], "s", color=FALLEN), [meaning], loc="lower right").set_zorder(10)
 
 
-def concentration_text(fraction: float, _: object = None) -> str:
-    if not fraction:
+def concentration_text(case: Case, value: float, _: object = None) -> str:
+    if case.gas and case.gas.smoke_extinction:
+        return f"{value:.3g} g/m³"
+    if not value:
         return "0"
-    return f"{100 * fraction:.3g} %" if fraction >= 0.00099 else f"{1e6 * fraction:.3g} ppm"
+    return f"{100 * value:.3g} %" if value >= 0.00099 else f"{1e6 * value:.3g} ppm"
+
+
+def concentration_ticks(case: Case) -> FuncFormatter:
+    return FuncFormatter(partial(concentration_text, case))
 
 
 def draw_cloud(
-    axes: Axes, edges: tuple[Array, ...], concentration: Array, highest: float, decades: int = 2
+    axes: Axes, case: Case, edges: tuple[Array, ...], concentration: Array, highest: float, decades: int = 2
 ) -> None:
     """The decades below `highest`, which rounds up to a power of ten."""
     top = 10.0 ** np.ceil(np.log10(max(highest, 1e-9)) - 0.01)
@@ -138,7 +151,7 @@ def draw_cloud(
     mesh = axes.pcolormesh(
         edges[0], edges[1], shown, cmap=CLOUD_COLOURS, norm=LogNorm(top / 10**decades, top), zorder=1
     )
-    add_scale(axes, mesh, "gas at breathing height", format=FuncFormatter(concentration_text), extend="max")
+    add_scale(axes, mesh, "gas at breathing height", format=concentration_ticks(case), extend="max")
 
 
 def add_scale(axes: Axes, picture: object, title: str, **settings: object) -> Colorbar:
@@ -156,12 +169,67 @@ def cloud_scale(results: RunResults) -> float:
     response = results.case.crowd.response if results.case.crowd else None
     if response and (level := response.critical or response.reference):
         return level
-    if (chemical := results.case.gas and results.case.gas.chemical) and chemical.aegl_3:
-        return 10 * chemical.aegl_3[0] / 1e6
+    if results.case.gas and (chemical := results.case.gas.chemical) and chemical.aegl_3:
+        return 10 * chemical.aegl_3[0] / results.case.gas.load_unit
     gas = results.fields("gas")
     return float(
         np.median([gas.at("concentration", time).max() for time in np.linspace(0, gas.times[-1], 9)[1:]])
     )
+
+
+def draw_species(axes: Axes, results: RunResults, time: float) -> None:
+    """Each cell has the mean colour of those in it, and is the paler the fewer they are."""
+    crowd, people = results.fields("crowd"), results.summary.get("people", {})
+    names = [
+        f"species_{number}" for number in range(sum(name.startswith("species_") for name in crowd.names))
+    ]
+    densities = np.stack([crowd.at(name, time) for name in names], axis=-1).clip(0)
+    colours, total = (
+        colormaps["tab10"](np.arange(len(names)) % 10)[:, :3],
+        densities.sum(axis=-1, keepdims=True),
+    )
+    picture = np.concatenate(
+        [densities @ colours / np.maximum(total, 1e-9), np.sqrt(np.minimum(total / 1.5, 1))], axis=-1
+    )
+    draw_cells(axes, crowd.edges, picture.clip(0, 1), -1, zorder=2)
+    labels = [plain(people.get(name, {}).get("name", name)) for name in names]
+    axes.figure.legend(
+        [axes.plot([], [], "s", color=colour)[0] for colour in colours], labels, loc="outside right upper"
+    )
+
+
+def draw_agents(axes: Axes, path: Path, time: float, radius: float) -> None:
+    if len(spots := positions_at(path, time)):
+        size = max(2 * radius, np.ptp(axes.get_xlim()) / 250)
+        axes.add_collection(
+            EllipseCollection(
+                size,
+                size,
+                0,
+                units="xy",
+                offsets=spots,
+                offset_transform=axes.transData,
+                color=CROWD,
+                lw=0,
+                zorder=3,
+            )
+        )
+
+
+def draw_people(axes: Axes, results: RunResults, time: float) -> None:
+    crowd, settings = results.fields("crowd"), results.case.crowd
+    assert settings
+    if isinstance(settings, AgentCrowd) and (results.directory / TRAJECTORIES).exists():
+        draw_agents(axes, results.directory / TRAJECTORIES, time, settings.radius)
+    elif "species_0" in crowd.names:
+        draw_species(axes, results, time)
+    else:
+        style = {"cmap": CROWD_COLOURS, "vmin": 0, "vmax": settings.max_density, "zorder": 2}
+        add_scale(
+            axes, draw_cells(axes, crowd.edges, crowd.at("density", time), VISIBLE, **style), "people per m²"
+        )
+    if (fallen := crowd.at("incapacitated", time)).max() >= VISIBLE:
+        mark_cells(axes, crowd.edges, fallen >= VISIBLE, "incapacitated")
 
 
 def scene_figure(results: RunResults, time: float, highest: float | None = None) -> Figure:
@@ -171,16 +239,10 @@ def scene_figure(results: RunResults, time: float, highest: float | None = None)
     if case.crowd and "crowd" in results.series:
         crowd = results.fields("crowd")
         time = float(crowd.times[np.abs(crowd.times - time).argmin()])
-        style = {"cmap": CROWD_COLOURS, "vmin": 0, "vmax": case.crowd.max_density, "zorder": 2}
-        add_scale(
-            axes, draw_cells(axes, crowd.edges, crowd.at("density", time), VISIBLE, **style), "people per m²"
-        )
-        fallen = crowd.at("incapacitated", time)
-        if fallen.max() >= VISIBLE:
-            mark_cells(axes, crowd.edges, fallen >= VISIBLE, "incapacitated")
+        draw_people(axes, results, time)
     if "gas" in results.series:
         gas = results.fields("gas")
-        draw_cloud(axes, gas.edges, gas.at("concentration", time), highest or cloud_scale(results))
+        draw_cloud(axes, case, gas.edges, gas.at("concentration", time), highest or cloud_scale(results))
     axes.set_title(f"{plain(case.title)}{', ' if case.title else ''}{time:.4g} s")
     return figure
 

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from hpcflow.errors import HpcflowError
 from hpcflow.results import folder as names
-from hpcflow.results import plots
 from hpcflow.results.reading import open_results
 from hpcflow.results.run_report import run_page
 from hpcflow.results.runs import RunResults
@@ -33,7 +32,7 @@ def _number(value: float | None, decimals: int = 0) -> str:
 def write_report(directory: Path) -> Path:
     results = open_results(directory)
     templates = Environment(loader=PackageLoader("hpcflow.results"), autoescape=True)
-    templates.filters |= {"embedded": _embedded, "number": _number, "concentration": plots.concentration_text}
+    templates.filters |= {"embedded": _embedded, "number": _number}
     name, page = (
         ("run", run_page(results)) if isinstance(results, RunResults) else ("sweep", sweep_page(results))
     )

@@ -1,12 +1,12 @@
 """The figures and pictures of one run's report."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from hpcflow.arrays import Array
 from hpcflow.results import plots
@@ -23,6 +23,8 @@ def run_page(results: RunResults) -> dict[str, Any]:
     return {
         "title": case.title or results.directory.resolve().name,
         "summary": summary,
+        "concentration": partial(plots.concentration_text, case),
+        "amount": _amount(results),
         "people_error": people
         and people["total"] - people["evacuated"] - people["incapacitated"] - people["inside"],
         "gas_error": gas and gas["released"] - gas["in_domain"] - gas["outflow"],
@@ -39,6 +41,10 @@ def run_page(results: RunResults) -> dict[str, Any]:
         "plan": plots.plan_figure(case)[0],
         "case": case.to_toml(),
     }
+
+
+def _amount(results: RunResults) -> str:
+    return "g of smoke" if results.case.gas and results.case.gas.smoke_extinction else "m³ of pure gas"
 
 
 def _lines(times: Array, curves: dict[str, Array], y_label: str) -> Figure:
@@ -64,25 +70,27 @@ def _people_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
 def _gas_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
     if sensors := results.sensors:
         figure = _lines(sensors.pop("time_s"), sensors, "concentration")
-        figure.axes[0].yaxis.set_major_formatter(FuncFormatter(plots.concentration_text))
+        figure.axes[0].yaxis.set_major_formatter(plots.concentration_ticks(results.case))
         yield "Sensors", figure
     if budget := results.budget:
         volumes = {name.replace("_", " "): budget[name] for name in ("released", "in_domain", "outflow")}
-        yield "Where the gas is", _lines(budget["time_s"], volumes, "m³ of pure gas")
+        yield "Where the gas is", _lines(budget["time_s"], volumes, _amount(results))
 
 
 def _hazard_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
     maps = results.hazard_maps()
     write_geojson(results.directory, results.case, maps)
     figure, axes = plots.map_figure(results.case, 7)
-    plots.draw_cloud(axes, maps.edges, maps.peak, min(10 * plots.cloud_scale(results), maps.peak.max()), 4)
+    plots.draw_cloud(
+        axes, results.case, maps.edges, maps.peak, min(10 * plots.cloud_scale(results), maps.peak.max()), 4
+    )
     yield "Peak concentration at breathing height", figure
     if np.isfinite(maps.arrival).any():
         figure, axes = plots.map_figure(results.case, 7)
         plots.add_scale(
             axes, axes.pcolormesh(*maps.edges, np.ma.masked_invalid(maps.arrival), cmap="magma"), "s"
         )
-        yield f"Arrival time of {plots.concentration_text(maps.arrival_level)}", figure
+        yield f"Arrival time of {plots.concentration_text(results.case, maps.arrival_level)}", figure
     if maps.aegl:
         figure, axes = plots.map_figure(results.case, 7)
         colours = ["#fdb863", plots.FALLEN]
@@ -98,9 +106,12 @@ def _maps(results: RunResults) -> Iterator[tuple[str, Figure]]:
     for series, field, caption, unit, colours in (
         ("maps", "peak_density", "Peak crowd density", "people per m²", "YlOrRd"),
         ("maps", "crowded_time", "Time spent above 4 people per m²", "s", "PuRd"),
+        ("maps", "peak_pressure", "Peak crowd pressure", "m²/s", "viridis_r"),
         ("crowd", "incapacitated", "Where people fell", "people per m²", "Reds"),
     ):
-        if series in results.series and (values := results.fields(series).at(field)).max() >= plots.VISIBLE:
+        if series not in results.series or field not in results.fields(series).names:
+            continue
+        if (values := results.fields(series).at(field)).max() >= plots.VISIBLE:
             figure, axes = plots.map_figure(results.case, 7)
             style = {"cmap": colours, "vmin": -0.15 * values.max()}
             picture = plots.draw_cells(axes, results.fields(series).edges, values, plots.VISIBLE, **style)

@@ -1,5 +1,7 @@
 """Opens one run's folder, finished or not."""
 
+import csv
+import io
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -50,6 +52,12 @@ class RunResults:
     @property
     def budget(self) -> dict[str, Array]:
         return read_curves(self.directory / names.BUDGET)
+
+    @property
+    def people(self) -> list[dict[str, str]]:
+        """The rows of people.csv, which the agent models write when they stop."""
+        path = self.directory / names.PEOPLE
+        return list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8")))) if path.exists() else []
 
     @property
     def series(self) -> list[str]:

@@ -61,6 +61,7 @@ class Series:
     def _read_layout(self, file: h5py.File) -> None:
         self.edges = tuple(file[f"{axis}_edges"][...] for axis in AXES if axis in file)
         self.names = [name for name in file if file[name].ndim == len(self.edges) + 1]
+        self.units: dict[str, str] = {name: file[name].attrs["units"] for name in file}
         self.constants = [name for name in file if file[name].ndim == len(self.edges)]
 
     @property

@@ -38,7 +38,7 @@ class SeriesWriter:
             shards[name] = Shard(stack, (len(frames), *shape), (slice(None), *first.where))
         times = [frame.time for frame in frames]
         path = part_path(self._folder, self._name, self.parts)
-        write_shards(self._team, path, shards, lambda file: describe(file, times, first.edges))
+        write_shards(self._team, path, shards, lambda file: describe(file, times, first.edges, first.units))
         self.parts += 1
 
     def wind_back(self, parts: int) -> None:
@@ -72,7 +72,7 @@ class SeriesWriter:
                 )
                 for index, (_, values) in enumerate(series.frames(name)):
                     stack[index] = values
-            describe(file, series.times, series.edges)
+            describe(file, series.times, series.edges, series.units)
         with draft.open("rb") as stored:
             os.fsync(stored.fileno())
         draft.replace(self._folder / f"{self._name}.h5")

@@ -86,7 +86,7 @@ def _curves(results: SweepResults, settings: dict[str, list[Row]]) -> Iterator[t
         ("inside", "incapacitated") if is_crowd else [name for table in tables[:1] for name in table][1:]
     ):
         figure, axes = plots.curve_figure(
-            "time, s", f"people {column}" if is_crowd else f"{column}, volume fraction", (10, 4)
+            "time, s", f"people {column}" if is_crowd else f"concentration at {column}", (10, 4)
         )
         handles = {
             label: axes.plot(table["time_s"], table[column], color=colour, lw=1.3)[0]

@@ -3,9 +3,10 @@
 import math
 
 from hpcflow.case import Case
+from hpcflow.case.gas import RansGas
 from hpcflow.case.shapes import place_text
 from hpcflow.parallel.team import alone
-from hpcflow.simulation.models import build_crowd
+from hpcflow.simulation.models import build_crowd, build_hazard
 from hpcflow.simulation.sizes import RANK_BYTES, check_fits, sizes_of
 
 
@@ -25,7 +26,9 @@ def inspect_case(case: Case) -> list[str]:
         f"{'Memory':12}about {memory / 1e6:,.0f} MB in all, and {RANK_BYTES / 1e6:.0f} MB more for each rank"
     )
     check_fits(case, computes_gas=False, share=1)
-    if sizes.gas_shape:
+    if not isinstance(case.gas, RansGas):
+        build_hazard(case, alone(), None)
+    else:
         from hpcflow.gas.rans.siting import check_siting
 
         lines.append(f"{'Release':12}{check_siting(case):,.6g} m³ of pure gas")

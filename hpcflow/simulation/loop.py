@@ -98,7 +98,7 @@ class Simulation:
             "warnings": list(self.hazard.warnings()) if self.hazard else [],
         }
         if self.crowd and (counts := self.counts):
-            results["people"] = people_summary(counts) | self.crowd.harm()
+            results["people"] = people_summary(counts) | self.crowd.outcomes()
             results["evacuation_time"] = evacuation_times(
                 np.array(self.history), counts.total, counts.still_to_come
             )

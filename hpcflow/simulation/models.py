@@ -3,8 +3,15 @@
 from pathlib import Path
 
 from hpcflow.case import Case
+from hpcflow.case.crowd import HybridCrowd, MultiphaseCrowd, SocialForceCrowd
 from hpcflow.case.gas import RansGas, UniformGas
+from hpcflow.case.smoke import SmokeGas
 from hpcflow.coupling import Crowd, Hazard
+from hpcflow.crowd.agents.hybrid import Hybrid
+from hpcflow.crowd.agents.on_root import OnRoot
+from hpcflow.crowd.agents.social_force import SocialForce
+from hpcflow.crowd.continuum.crowd import Continuum
+from hpcflow.gas.smoke.hazard import SmokeHazard
 from hpcflow.gas.uniform import UniformHazard
 from hpcflow.parallel.team import Team
 from hpcflow.simulation.replay import open_recording
@@ -15,6 +22,8 @@ def build_hazard(case: Case, team: Team, gas_from: Path | None) -> Hazard | None
         return open_recording(case, gas_from)
     if isinstance(case.gas, UniformGas):
         return UniformHazard(case.gas)
+    if isinstance(case.gas, SmokeGas):
+        return SmokeHazard(case.site, case.gas, case.seed, team)
     if isinstance(case.gas, RansGas):
         from hpcflow.gas.rans.hazard import RansHazard  # PETSc takes a while to load
         from hpcflow.gas.rans.siting import check_siting
@@ -25,8 +34,13 @@ def build_hazard(case: Case, team: Team, gas_from: Path | None) -> Hazard | None
 
 
 def build_crowd(case: Case, team: Team) -> Crowd | None:
-    if case.crowd is None:
-        return None
-    from hpcflow.crowd.continuum.crowd import Continuum
+    crowd = case.crowd
+    if isinstance(crowd, SocialForceCrowd):
+        return OnRoot(lambda: SocialForce(case, crowd), team)
+    if isinstance(crowd, HybridCrowd):
+        return OnRoot(lambda: Hybrid(case, crowd), team)
+    if isinstance(crowd, MultiphaseCrowd):
+        from hpcflow.crowd.multiphase.crowd import Multiphase  # loads PETSc
 
-    return Continuum(case.site, case.crowd, team, case.gas.chemical if case.gas else None)
+        return Multiphase(case.site, crowd, team, case.gas, case.seed)
+    return Continuum(case.site, crowd, team, case.gas) if crowd else None

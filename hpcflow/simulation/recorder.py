@@ -9,7 +9,8 @@ from hpcflow.results.checkpoints import read_arrays, read_record, write_checkpoi
 from hpcflow.results.hazard_maps import hazard_maps, write_geojson
 from hpcflow.results.series import Series, parts_of
 from hpcflow.results.series_writer import SeriesWriter
-from hpcflow.results.tables import append_row
+from hpcflow.results.tables import append_row, csv_line
+from hpcflow.results.trajectories import TrajectoryWriter
 from hpcflow.simulation.loop import Simulation
 from hpcflow.simulation.timeline import is_due
 
@@ -20,6 +21,7 @@ class Recorder:
     def __init__(self, folder: Path, simulation: Simulation) -> None:
         self._folder, self._simulation, self._team = folder, simulation, simulation.team
         self._series = {name: SeriesWriter(folder, name, simulation.team) for name in names.SERIES}
+        self._trajectories = TrajectoryWriter(folder / names.TRAJECTORIES)
 
     def record(self, has_new_time: bool) -> None:
         simulation = self._simulation
@@ -39,6 +41,8 @@ class Recorder:
             self._series[names.GAS].append(frame)
         if hazard and wanted(output.volume_interval) and (volume := hazard.volume(time)):
             self._series[names.VOLUME].append(volume)
+        if crowd and has_new_time and (tracks := crowd.new_tracks()):
+            self._trajectories.append(tracks)
         if crowd and wanted(output.floor_interval):
             self._series[names.CROWD].append(crowd.frame())
 
@@ -60,10 +64,14 @@ class Recorder:
     def flush(self) -> None:
         for writer in self._series.values():
             writer.flush()
+        self._trajectories.flush()
 
     def close(self) -> None:
         if crowd := self._simulation.crowd:
             self._series[names.MAPS].append(crowd.maps())
+            if roll := crowd.roll():
+                lines = map(csv_line, [roll, *zip(*roll.values(), strict=True)])
+                names.write_atomically(self._folder / names.PEOPLE, "".join(lines))
         for writer in self._series.values():
             writer.close(pack=self._simulation.is_finished)
         simulation = self._simulation
@@ -77,7 +85,8 @@ class Recorder:
         self.flush()
         record = {
             "simulation": self._simulation.record(),
-            "parts": {name: w.parts for name, w in self._series.items()},
+            "parts": {name: w.parts for name, w in self._series.items()}
+            | {"tracks": self._trajectories.frames},
         }
         if self._team.is_root:
             record["bytes"] = {name: _synced_size(self._folder / name) for name in CURVES}
@@ -96,7 +105,7 @@ class Recorder:
                 return [*notes, f"Resuming at {self._simulation.time:g} s from {path.name}."]
             notes.append(f"{path.name} is damaged, or ahead of the curves.")
             self._team.on_root(path.unlink)
-        self._wind_back(dict.fromkeys(CURVES, 0), dict.fromkeys(self._series, 0))
+        self._wind_back(dict.fromkeys(CURVES, 0), dict.fromkeys([*self._series, "tracks"], 0))
         return [*notes, "Starting again from the beginning."] if notes else []
 
     def _has_curves_up_to(self, record: dict[str, Any]) -> bool:
@@ -106,6 +115,7 @@ class Recorder:
         for name, writer in self._series.items():
             writer.wind_back(parts[name])
         if self._team.is_root:
+            self._trajectories.wind_back(parts["tracks"])
             for name, size in sizes.items():
                 if (self._folder / name).exists():
                     os.truncate(self._folder / name, size)

@@ -9,6 +9,7 @@ from typing import Any
 from hpcflow.case import Case
 from hpcflow.case.gas import RansGas
 from hpcflow.case.overrides import first_difference, shown
+from hpcflow.case.smoke import SmokeGas
 from hpcflow.errors import InputError
 from hpcflow.gas.recorded import RecordedHazard
 from hpcflow.gas.slices import Slices
@@ -24,12 +25,13 @@ def gas_inputs(case: Case) -> dict[str, Any]:
     return {
         "site": {key: value for key, value in whole["site"].items() if key not in ("exits", "zones")},
         "gas": whole.get("gas"),
+        "seed": case.seed if isinstance(case.gas, SmokeGas) and case.gas.drift_spread else None,
     }
 
 
 def check_recording(case: Case, folder: Path) -> RunResults:
-    if not isinstance(case.gas, RansGas):
-        raise InputError('--gas-from: the case has no [gas] table with model = "rans" to replay')
+    if not isinstance(case.gas, RansGas | SmokeGas):
+        raise InputError('--gas-from: the case has no [gas] table with model = "rans" or "smoke" to replay')
     recording = RunResults(folder)
     if found := first_difference(gas_inputs(case), gas_inputs(recording.case)):
         key, ours, theirs = found

@@ -4,7 +4,9 @@ import os
 from dataclasses import dataclass
 
 from hpcflow.case import Case
+from hpcflow.case.crowd import AgentCrowd
 from hpcflow.case.gas import RansGas
+from hpcflow.case.smoke import SmokeGas
 from hpcflow.errors import InputError
 from hpcflow.site.air_grid import build_air_grid
 from hpcflow.site.floor import floor_shape
@@ -31,6 +33,9 @@ def sizes_of(case: Case, computes_gas: bool = True) -> Sizes:
     if isinstance(case.gas, RansGas) and computes_gas:
         grid = build_air_grid(case.site, case.gas)
         gas_shape, gas_bytes = grid.shape, GAS_BYTES * grid.cells
+    if isinstance(case.gas, SmokeGas) and computes_gas:
+        nx, ny = gas_shape = floor_shape(case.site, case.gas.cell)
+        gas_bytes = CROWD_BYTES * float(nx) * ny
     if case.crowd:
         nx, ny = crowd_shape = floor_shape(case.site, case.crowd.cell)
         crowd_bytes = (
@@ -42,8 +47,10 @@ def sizes_of(case: Case, computes_gas: bool = True) -> Sizes:
 def useful_ranks(case: Case, computes_gas: bool) -> int:
     """More ranks than this would spend their time on messages."""
     sizes = sizes_of(case, computes_gas)
+    if len(sizes.gas_shape) < 3 and isinstance(case.crowd, AgentCrowd | None):
+        return 1
     columns = min((shape[0] * shape[1] for shape in (sizes.gas_shape, sizes.crowd_shape) if shape), default=0)
-    return max(1, columns // (100 if sizes.gas_shape else 10_000))
+    return max(1, columns // (100 if len(sizes.gas_shape) == 3 else 10_000))
 
 
 def check_fits(case: Case, computes_gas: bool, share: float) -> None:
@@ -52,7 +59,8 @@ def check_fits(case: Case, computes_gas: bool, share: float) -> None:
     needed = share * (sizes.gas_bytes + sizes.crowd_bytes)
     available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     if needed > available:
-        key = "gas.grid.cell" if sizes.gas_bytes > sizes.crowd_bytes else "crowd.cell"
+        gas_key = "gas.grid.cell" if isinstance(case.gas, RansGas) else "gas.cell"
+        key = gas_key if sizes.gas_bytes > sizes.crowd_bytes else "crowd.cell"
         raise InputError(
             f"{key}: the grids need {needed / 1e9:.3g} GB on this machine, which has {available / 1e9:.3g} GB; "
             "use larger cells or more nodes"

@@ -13,7 +13,7 @@ SAME_DOOR = 1.5  # cells: a passage this short needs only one
 SLACK = 1e-4
 
 
-def find_doors(floor: BaseGeometry) -> Array:
+def find_doors(floor: BaseGeometry, widest: float = WIDEST) -> Array:
     """Lines from a jutting corner to the wall opposite, each the diameter of a circle that fits the floor."""
     rings = [
         shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
@@ -28,12 +28,12 @@ def find_doors(floor: BaseGeometry) -> Array:
     jutting = np.flatnonzero(back[:, 0] * on[:, 1] - back[:, 1] * on[:, 0] > SLACK)
     candidates = [np.empty((0, 2, 2))]
     for batch in np.array_split(jutting, len(jutting) // 500 + 1):
-        which, wall = walls.query(shapely.box(*(corner[batch] - WIDEST).T, *(corner[batch] + WIDEST).T))
+        which, wall = walls.query(shapely.box(*(corner[batch] - widest).T, *(corner[batch] + widest).T))
         start = batch[which]
         gap = _nearest_on(corner[wall], after[wall], corner[start]) - corner[start]
         width = np.hypot(*gap.T)
         faces_it = np.maximum((gap * back[start]).sum(axis=1), (gap * on[start]).sum(axis=1)) <= SLACK * width
-        keep = faces_it & (width > 10 * SLACK) & (width <= WIDEST)
+        keep = faces_it & (width > 10 * SLACK) & (width <= widest)
         candidates.append(np.stack([corner[start], corner[start] + gap], axis=1)[keep])
     return _clear_of_walls(np.concatenate(candidates), walls, floor)
 

@@ -129,7 +129,7 @@ class Floor:
                 cells[lost] = self._owners(self._names_at((points[lost] + offset - self.origin) / self.cell))
         return cells
 
-    def along(self, geometry: BaseGeometry) -> tuple[Array, Array]:
+    def _along(self, geometry: BaseGeometry) -> tuple[Array, Array]:
         """The cells that lines touch, on either side, and the length of line at each."""
         cells, widths = [np.empty(0, np.int64)], [np.empty(0)]
         for line in parts(self._in_cells(geometry), 1):
@@ -146,6 +146,12 @@ class Floor:
             widths.append(np.tile(lengths, (2, 1))[sides >= 0])
         touched, which = np.unique(np.concatenate(cells), return_inverse=True)
         return touched, np.bincount(which, np.concatenate(widths), len(touched))
+
+    def lengths(self, geometry: BaseGeometry, rows: range, columns: range) -> Array:
+        """The length of line at each cell."""
+        lengths = np.zeros((len(rows), len(columns)))
+        self._scatter(lengths, *self._along(geometry), rows, columns)
+        return lengths
 
     def cover(self, geometry: BaseGeometry, rows: range, columns: range) -> Array:
         """The floor area inside `geometry` that each cell owns."""

@@ -23,18 +23,18 @@ def obstacles_of(site: Site) -> list[tuple[BaseGeometry, float]]:
     ]
 
 
-def walkable_area(site: Site) -> BaseGeometry:
+def walkable_area(site: Site, narrowest: float = NARROWEST) -> BaseGeometry:
     solids = [
         part if shapely.get_dimensions(part) == 2 else thickened(part, THIN_WALL)
         for obstacle in site.obstacles.values()
         for part in parts(obstacle.geometry)
     ]
-    return _without_slits(area_of(area_of(site.geometry).difference(shapely.union_all(solids))))
+    return _without_slits(area_of(area_of(site.geometry).difference(shapely.union_all(solids))), narrowest)
 
 
-def _without_slits(floor: BaseGeometry) -> BaseGeometry:
+def _without_slits(floor: BaseGeometry, narrowest: float) -> BaseGeometry:
     """Cracks between obstacles that nearly touch hold nobody, and lead nowhere."""
-    radius = 0.499 * NARROWEST
+    radius = 0.499 * narrowest
     core = shapely.make_valid(floor.buffer(-radius, join_style="mitre", mitre_limit=2))
     roomy = shapely.union_all(
         [part.buffer(radius + 1e-4, join_style="mitre").buffer(0) for part in parts(core, 2)]

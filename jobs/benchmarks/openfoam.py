@@ -12,6 +12,7 @@ from hpcflow.arrays import Array
 from hpcflow.case import Case
 from hpcflow.case.gas import RansGas
 from hpcflow.gas.rans.domain import build_domain
+from hpcflow.gas.rans.mixture import Mixture
 from hpcflow.launching import OPEN_MPI
 from hpcflow.site.air_space import covered_share, layer_share, solid_heights
 

@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.case.crowd import ContinuumCrowd
+from hpcflow.case.crowd import CrowdTable
+from hpcflow.case.gas import Gas
 from hpcflow.case.site import Site
-from hpcflow.case.substances import Substance
-from hpcflow.coupling import Counts, Crowd, Hazard
+from hpcflow.coupling import CROWDED, Counts, Crowd, Hazard
 from hpcflow.crowd.continuum.density import Density
 from hpcflow.crowd.continuum.exits import Exits
 from hpcflow.crowd.continuum.population import Population
 from hpcflow.crowd.continuum.routes import Routes
-from hpcflow.crowd.continuum.schemes import SCHEMES
+from hpcflow.crowd.continuum.schemes import SCHEMES, Scheme
 from hpcflow.crowd.dose import HARMS, Dose
 from hpcflow.crowd.ground import Ground
-from hpcflow.crowd.response import Exposure
+from hpcflow.crowd.response import Effects, Exposure
 from hpcflow.crowd.speed_laws import SpeedLaw
 from hpcflow.errors import RunError
 from hpcflow.fields import Frame
@@ -25,42 +25,41 @@ from hpcflow.parallel.blocks import Block, interior
 from hpcflow.parallel.team import Team
 
 ROUTE_CELLS = 1.0  # the routes are solved again whenever a free walker has crossed this many cells
-CROWDED = 4.0  # people/m²
 
 
 class Continuum(Crowd):
-    def __init__(
-        self, site: Site, crowd: ContinuumCrowd, team: Team, substance: Substance | None = None
-    ) -> None:
+    def __init__(self, site: Site, crowd: CrowdTable, team: Team, gas: Gas | None = None) -> None:
         self.ground = ground = Ground(site, crowd.cell, SpeedLaw(crowd.speed_law, crowd.max_density), team)
         self.cells, self.time = ground.floor.nx * ground.floor.ny, 0.0
-        self.dose = Dose(substance, crowd.response.toxic_load)
+        self.dose = Dose(gas, crowd.response.toxic_load)
         self.population = population = Population(crowd, ground, self.dose)
         self.streams, self.entrances = population.streams, population.entrances
         self.density, self.exposure = (
             Density(ground, population.layers, self.dose.depth),
-            Exposure(ground, crowd.response),
+            Exposure(ground.x, ground.y, Effects(crowd.response, gas)),
         )
         self.exits, self.routes = Exits(site.exits, ground, self.streams), Routes(ground, self.exposure)
-        self.scheme = SCHEMES[crowd.scheme](
-            ground, self.density, self.streams, self.exits, self.exposure.pace
-        )
+        self.scheme = self._make_scheme(crowd)
         population.place(self.density, self.routes)
         self._peak, self._crowded_time = (
             self.density.total.astype(np.float32),
             np.zeros(ground.block.shape, np.float32),
         )
-        self._left, self._harm_of_leavers = np.zeros(len(site.exits)), np.zeros(len(HARMS))
+        self.left = np.zeros((population.layers // self.dose.depth, len(site.exits)))  # by cohort and exit
+        self._harm_of_leavers = np.zeros(len(HARMS))
         self._just_left = np.zeros((population.layers, len(site.exits)))  # through this rank's cells
+
+    def _make_scheme(self, crowd: Any) -> Scheme:
+        return SCHEMES[crowd.scheme](self.ground, self.density, self.streams, self.exits, self.exposure.pace)
 
     def advance(self, time: float, hazard: Hazard | None) -> None:
         while self.time < time:
             self._advance_evenly(
                 min(time, self.exits.next_change(self.time)),
-                hazard if self.exposure.matters or self.dose.is_tracked else None,
+                hazard if self.exposure.effects.matter or self.dose.is_tracked else None,
             )
-        left = self.ground.team.sum(self._just_left).reshape(-1, self.dose.depth, len(self._left))
-        self._left += left[:, 0].sum(axis=0)
+        left = self.ground.team.sum(self._just_left).reshape(len(self.left), self.dose.depth, -1)
+        self.left += left[:, 0]
         if self.dose.is_tracked:
             self._harm_of_leavers += self.dose.harms(left[:, 1:].transpose(0, 2, 1), time)
         self._just_left[:] = 0
@@ -107,7 +106,7 @@ class Continuum(Crowd):
             exposure.update(hazard.field(0.5 * (start + end)), density.receivers)
             exposure.collapse(density.people, density.fallen, density.fallen_loads, density.receivers)
             for entrance in self.entrances:
-                entrance.collapse(exposure.gas, exposure.critical)
+                entrance.collapse(exposure.gas, exposure.effects.critical)
         self.ground.block.exchange(density.people, density.total)
         self._just_left += self.scheme.advance(step)
         density.add_up_own(density.people)
@@ -128,11 +127,11 @@ class Continuum(Crowd):
         moving, fallen, waiting = self.ground.team.sum([moving, fallen, waiting]).tolist()
         if not np.isfinite(moving + fallen):
             raise RunError("the crowd's density is no longer finite")
-        by_exit = dict(zip(self.ground.exit_names, self._left.tolist(), strict=True))
+        by_exit = dict(zip(self.ground.exit_names, self.left.sum(axis=0).tolist(), strict=True))
         still_to_come = not all(entrance.is_closed(self.time) for entrance in self.entrances)
         return Counts(self.head_count(self.time), moving + waiting, fallen, waiting, by_exit, still_to_come)
 
-    def harm(self) -> dict[str, float | None]:
+    def outcomes(self) -> dict[str, Any]:
         ground, density, dose = self.ground, self.density, self.dose
         harms = np.zeros(len(HARMS))
         if dose.is_tracked:
@@ -163,13 +162,13 @@ class Continuum(Crowd):
     def record(self) -> dict[str, Any]:
         return {
             "time": self.time,
-            "left": self._left.tolist(),
+            "left": self.left.tolist(),
             "harm": self._harm_of_leavers.tolist(),
             "population": self.population.record(),
         }
 
     def restore(self, record: dict[str, Any]) -> None:
-        self.time, self._left = record["time"], np.array(record["left"])
+        self.time, self.left = record["time"], np.array(record["left"])
         self._harm_of_leavers = np.array(record["harm"])
         self.population.restore(record["population"])
 

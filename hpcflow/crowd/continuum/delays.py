@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.case.crowd import Delay, share_started
+from hpcflow.case.people import Delay, share_started
 from hpcflow.crowd.continuum.streams import Stream
 
 

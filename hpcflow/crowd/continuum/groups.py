@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.case.crowd import Group
+from hpcflow.case.people import Group
 from hpcflow.case.shapes import area_of, place_of, place_text
 from hpcflow.crowd.ground import Ground
 from hpcflow.errors import InputError

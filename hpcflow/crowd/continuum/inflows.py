@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.case.crowd import Inflow
+from hpcflow.case.people import Inflow
 from hpcflow.case.values import schedule_end, schedule_total
 from hpcflow.crowd.continuum.streams import Stream
 from hpcflow.crowd.dose import Dose

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.case.crowd import ContinuumCrowd, Group, Inflow
+from hpcflow.case.crowd import CrowdTable, MultiphaseCrowd
+from hpcflow.case.people import Group, People
 from hpcflow.crowd.continuum.delays import Standing
 from hpcflow.crowd.continuum.density import Density
 from hpcflow.crowd.continuum.groups import first_marked, place_group
@@ -19,10 +20,10 @@ from hpcflow.kernels.eikonal import UNREACHED
 class Population:
     """Those who walk alike share a stream's layer, and those who also wait alike share a standing layer."""
 
-    def __init__(self, crowd: ContinuumCrowd, ground: Ground, dose: Dose) -> None:
+    def __init__(self, crowd: CrowdTable, ground: Ground, dose: Dose) -> None:
         self._crowd, self._ground, self._dose = crowd, ground, dose
         self.layers = 0
-        self._streams: dict[tuple[frozenset[str], float], Stream] = {}
+        self._streams: dict[tuple, Stream] = {}
         self._standing: dict[tuple[Stream, str], Standing] = {}
         self._homes = {name: self._home_of(group) for name, group in crowd.groups.items()}
         self.entrances = [
@@ -36,11 +37,27 @@ class Population:
         self.layers += self._dose.depth
         return slice(self.layers - self._dose.depth, self.layers)
 
-    def stream_of(self, people: Group | Inflow) -> Stream:
-        kind = (frozenset(people.exits or self._ground.exit_names), people.max_speed or self._crowd.max_speed)
+    def stream_of(self, people: People) -> Stream:
+        """In the multiphase model, only a group and an inflow of one name can share a stream."""
+        crowd, name = self._crowd, ""
+        if isinstance(crowd, MultiphaseCrowd):
+            name = next(key for key, other in crowd.everyone.items() if other is people).partition(".")[2]
+        kind = (
+            frozenset(people.exits or self._ground.exit_names),
+            people.max_speed or crowd.max_speed,
+            people.direction,
+            name,
+        )
         if kind not in self._streams:
-            self._streams[kind] = Stream(self._ground, *kind, self._new_layers())
+            self._streams[kind] = Stream(self._ground, self._new_layers(), *kind)
         return self._streams[kind]
+
+    def heads_of(self, stream: Stream) -> list[int]:
+        """The layers that count a stream's people, walking or standing."""
+        return [
+            stream.layers.start,
+            *(standing.layers.start for (own, _), standing in self._standing.items() if own is stream),
+        ]
 
     def _home_of(self, group: Group) -> slice:
         stream = self.stream_of(group)

@@ -31,6 +31,6 @@ class Routes:
         ground, exposure = self._ground, self._exposure
         kernels.crossing_cost(
             self._slowness, ground.ease, exposure.pace, exposure.gas,
-            ground.cell / stream.max_speed, ground.cell * exposure.avoidance, self.cost,
+            ground.cell / stream.max_speed, ground.cell * exposure.effects.avoidance, self.cost,
         )  # fmt: skip
         return self.router.solve(self.cost, stream.exit_cells)

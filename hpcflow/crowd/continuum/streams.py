@@ -7,7 +7,16 @@ from hpcflow.crowd.ground import Ground
 
 
 class Stream:
-    def __init__(self, ground: Ground, exits: frozenset[str], max_speed: float, layers: slice) -> None:
+    def __init__(
+        self,
+        ground: Ground,
+        layers: slice,
+        exits: frozenset[str],
+        max_speed: float,
+        direction: tuple | None,
+        name: str,
+    ) -> None:
+        self.direction, self.name = direction, name
         self._ground, self.max_speed, self.layers = ground, max_speed, layers
         self._knows = np.array([name in exits for name in ground.exit_names])
         self.exit_reach = np.zeros(ground.block.shape, np.float32)

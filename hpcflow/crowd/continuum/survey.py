@@ -3,13 +3,13 @@
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.case.crowd import ContinuumCrowd, Group, Inflow
+from hpcflow.case.crowd import CrowdTable
 from hpcflow.case.site import Site
 from hpcflow.crowd.continuum.population import Population
 from hpcflow.crowd.continuum.routes import Routes
 from hpcflow.crowd.dose import Dose
 from hpcflow.crowd.ground import Ground
-from hpcflow.crowd.response import Exposure
+from hpcflow.crowd.response import Effects, Exposure
 from hpcflow.crowd.speed_laws import SpeedLaw
 from hpcflow.fields import Survey
 from hpcflow.kernels.eikonal import UNREACHED
@@ -19,14 +19,14 @@ from hpcflow.parallel.team import alone
 PATHS = 40
 
 
-def survey(site: Site, crowd: ContinuumCrowd) -> Survey:
+def survey(site: Site, crowd: CrowdTable) -> Survey:
     ground = Ground(site, crowd.cell, SpeedLaw(crowd.speed_law, crowd.max_density), alone())
     population, routes = (
         Population(crowd, ground, Dose(None, None)),
-        Routes(ground, Exposure(ground, crowd.response)),
+        Routes(ground, Exposure(ground.x, ground.y, Effects(crowd.response, None))),
     )
     times, paths = np.full(ground.block.shape, np.inf), []
-    everyone: list[Group | Inflow] = [*crowd.groups.values(), *crowd.inflows.values()]
+    everyone = crowd.everyone.values()
     for stream in population.streams:
         potential = routes.potential(stream)
         times = np.minimum(times, np.where(potential < UNREACHED, potential, np.inf))

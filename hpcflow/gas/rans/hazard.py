@@ -207,8 +207,7 @@ class RansHazard(Hazard):
             "extremes": self._extremes.tolist(),
             "releases": self._releases.record(),
             "watch": self._watch.notes,
-            "slice_times": self._slices.times,
-            "slices": [values.tolist() for values in self._slices.values],
+            "slices": self._slices.record(),
         }
 
     def restore(self, record: dict[str, Any]) -> None:
@@ -217,5 +216,4 @@ class RansHazard(Hazard):
         self._readings, self._extremes = np.array(record["readings"]), np.array(record["extremes"])
         self._watch.notes = record["watch"]
         self._releases.restore(record["releases"])
-        for time, values in zip(record["slice_times"], record["slices"], strict=True):
-            self._slices.append(time, np.array(values))
+        self._slices.restore(record["slices"])

@@ -1,0 +1,1 @@
+"""Crossing crowds as the phases of one fluid, after Ahnert, Bärwolff and Schwandt."""

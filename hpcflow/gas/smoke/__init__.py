@@ -1,0 +1,1 @@
+"""Smoke in two dimensions. It is cheap, so every rank works out all of it."""
