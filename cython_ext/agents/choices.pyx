@@ -1,5 +1,7 @@
 """What people do who do not know the way, or cannot get on."""
 
+import numpy as np
+
 from libc.math cimport atan2, cos, exp, floor, sin, sqrt
 from libc.stdint cimport uint64_t
 from agents cimport (
@@ -9,6 +11,7 @@ from agents cimport (
 
 cdef double EIGHTH = 0.7853981633974483
 cdef double COMPANY = 5.0  # m: however far they see, people go along with those this near
+cdef double FORESIGHT = 3.0, KEEP_RIGHT = 0.1  # m
 cdef double PATIENCE = 1.5  # s
 
 cdef enum:  # what a random number is drawn for
@@ -151,6 +154,30 @@ def watch_flock(crowd, Person[::1] people):
                     weight = exp(-squared / (sight * sight)) / (sight * sight)
                     total, vx, vy = total + weight, vx + weight * people[m].vx, vy + weight * people[m].vy
         p.flock_rate, p.flock_x, p.flock_y = total, vx / max(total, 1e-30), vy / max(total, 1e-30)
+
+
+def sidestep(crowd, double keenness, Person[::1] people):
+    """People veer from those who come straight at them. Repulsion alone would only brake them, into a jam."""
+    cdef Walls walls = walls_of(crowd.plan)
+    cdef Cells cells = cells_of(crowd)
+    cdef double[::1] urges = np.zeros(people.shape[0])
+    cdef double shoulders = 3 * crowd.plan.radius, dx, dy, ahead, left, facing
+    cdef index n, row, m
+    cdef Person* p
+    for n in range(people.shape[0]):
+        p = &people[n]
+        if p.state != MOVING or p.dodge or not (p.informed or p.sees_exit):
+            continue
+        for row in range(first_row(&cells, p.y, FORESIGHT), end_row(&cells, p.y, FORESIGHT)):
+            for m in range(first_in(&cells, row, p.x, FORESIGHT), end_in(&cells, row, p.x, FORESIGHT)):
+                dx, dy, facing = people[m].x - p.x, people[m].y - p.y, -p.ex * people[m].ex - p.ey * people[m].ey
+                ahead, left = dx * p.ex + dy * p.ey, dy * p.ex - dx * p.ey
+                if facing > 0 and 0 < ahead < FORESIGHT and abs(left) < shoulders and people[m].state == MOVING:
+                    if sees(&walls, p.x, p.y, dx, dy):
+                        urges[n] += (-1 if left > -KEEP_RIGHT else 1) * facing * (1 - ahead / FORESIGHT)
+    for n in range(people.shape[0]):
+        p, left = &people[n], clip(keenness * urges[n], -1, 1)
+        p.ex, p.ey = (p.ex - left * p.ey) / sqrt(1 + left * left), (p.ey + left * p.ex) / sqrt(1 + left * left)
 
 
 def dodge(uint64_t seed, index moment, double tick, Person[::1] people):

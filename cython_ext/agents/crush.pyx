@@ -42,12 +42,12 @@ def choose_velocities(plan, settings, const double[:, ::1] fires, uint64_t seed,
 
 
 def solve_pressure(
-    const float[:, :, ::1] links, const unsigned char[:, ::1] vents, const double[:, :, ::1] fields, double limit,
+    const float[:, :, ::1] links, const double[:, :, ::1] fields, double limit,
     double cell, double tick, double[:, ::1] pressure,
 ):
     """Eqs 10-12 by projected over-relaxation, from the last pressure. Returns the number of sweeps.
 
-    `fields` are those of nodes.deposit, and the pressure is zero at the `vents`.
+    `fields` are those of nodes.deposit.
     """
     cdef index j, c, n, count = 0, sweeps = 0, nx = pressure.shape[1]
     cdef double[:, ::1] rows = np.empty((np.count_nonzero(fields[0]) + 1, 6))
@@ -57,7 +57,7 @@ def solve_pressure(
     for j in range(1, pressure.shape[0] - 1):
         for c in range(1, nx - 1):
             here = fields[0, j, c]
-            if here < 0.3 * limit or vents[j, c]:
+            if here < 0.3 * limit:
                 pressure[j, c] = 0
                 continue
             coming = (
@@ -113,7 +113,7 @@ def move(plan, const double[:, ::1] pressure, double tick, Person[::1] people):
 def keep_apart(plan, const int[::1] starts, const int[::1] pairs, index passes, Person[::1] people):
     """Moves overlapping bodies apart, and out of the walls."""
     cdef Walls walls = walls_of(plan)
-    cdef double radius = plan.radius, dx, dy, distance, share
+    cdef double radius = plan.radius, dx, dy, distance, share, blame, other
     cdef index n, m, square
     cdef Person* a
     cdef Person* b
@@ -126,11 +126,13 @@ def keep_apart(plan, const int[::1] starts, const int[::1] pairs, index passes, 
                 dx, dy = a.x - b.x + 1e-9, a.y - b.y
                 if dx * dx + dy * dy >= 4 * radius * radius or gives_way(a, b):
                     continue
-                share = (2 * radius / sqrt(dx * dx + dy * dy) - 1) * (1 if a.state == FALLEN or b.state == FALLEN else 0.5)
-                if a.state != FALLEN:
-                    slide(&walls, a, share * dx, share * dy)
-                if b.state != FALLEN:
-                    slide(&walls, b, -share * dx, -share * dy)
+                distance = sqrt(dx * dx + dy * dy)
+                # Whoever walked into the other gives way, or a queue would squeeze its head out of the door.
+                blame = max(-dx * a.ex - dy * a.ey, 0) * (a.state == MOVING) + 0.02 * distance * (a.state != FALLEN)
+                other = max(dx * b.ex + dy * b.ey, 0) * (b.state == MOVING) + 0.02 * distance * (b.state != FALLEN)
+                share = (2 * radius / distance - 1) / max(blame + other, 1e-30)
+                slide(&walls, a, blame * share * dx, blame * share * dy)
+                slide(&walls, b, -other * share * dx, -other * share * dy)
             square = bin_of(&walls, a.x, a.y)
             for m in range(walls.starts[square], walls.starts[square + 1] if a.state != FALLEN else 0):
                 s = walls.segments + walls.members[m]

@@ -8,7 +8,7 @@ from agents cimport (
 )
 from walking cimport Law, law_of, speed
 
-cdef double CREEP = 0.05  # of the free speed: even a jam presses on
+cdef double CREEP = 0.15  # of the free speed: even a jam presses on
 
 
 def sort(plan, const Person[::1] people, Person[::1] result, int[::1] firsts):

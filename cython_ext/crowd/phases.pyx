@@ -7,6 +7,8 @@ import numpy as np
 
 from walking cimport ALMOST_ALL, GHOST, TRACE, Law, demand, half_slope, index, larger, law_of, smaller, speed
 
+cdef double SQUEEZE = 0.5  # of the capacity
+
 
 def apply_behaviour(
     ground, const index[::1] heads, const double[::1] free, const double[:, :, ::1] people, const double[:, ::1] total,
@@ -34,20 +36,23 @@ def apply_behaviour(
 
 def find_rates(
     ground, const index[::1] heads, const double[::1] free, const double[:, :, ::1] people, const double[:, ::1] total,
-    const float[:, ::1] pace, const float[:, :, :, ::1] weights, const double[:, :, ::1] lag, const int[:, ::1] spans,
+    const float[:, ::1] pace, const float[:, :, :, ::1] weights, const float[:, :, :, ::1] headings,
+    const double[:, :, ::1] lag, const int[:, ::1] spans,
     double separation, double per_cell, double[:, :, :, ::1] rates, double[:, :, ::1] mass_flux,
 ):
     """The shared velocity (eq. 2) and each species' separation from it (eq. 6), on limited face values.
 
-    On a face, a wish is set by demand and supply, so that doors keep their capacity. `per_cell` is Δt / h.
+    On a face, a wish is set by demand and supply, so that doors keep their capacity. People press on into a jam
+    of those who cross their way, and the pressure then makes room; else such a jam would be for good.
+    `per_cell` is Δt / h.
     """
     cdef Law law = law_of(ground.law)
     cdef const float[:, ::1] ease = ground.ease
     cdef const float[:, :, ::1] width = ground.width
-    cdef index count = heads.shape[0], j, c, axis, species, side, n, m, dj, dc, layer
+    cdef index count = heads.shape[0], j, c, axis, species, other, side, n, m, dj, dc, layer
     cdef double[:, ::1] edge = np.empty((count, 2))
     cdef double[::1] wish = np.empty(count)
-    cdef double[2] crowd, allowed, most
+    cdef double[2] crowd, giving, taking, most
     cdef double here, weight, walkers, mean, shared, own, everyone
     for j in range(GHOST, total.shape[0] - 1):
         for c in range(max(spans[j, 0], GHOST), min(spans[j, 1], total.shape[1] - 1)):
@@ -69,14 +74,24 @@ def find_rates(
                         edge[species, side] = here + own if here >= TRACE else 0
                         crowd[side] += own
                     here, crowd[side] = total[j - dj * side, c - dc * side], larger(crowd[side], TRACE)
-                    own = ease[j - dj * side, c - dc * side] * (here * speed(law, here) if here > law.critical else law.capacity)
-                    allowed[side] = smaller(ease[n, m] * smaller(demand(law, crowd[side]), crowd[side] * pace[n, m]), own) / crowd[side]
+                    taking[side] = here * speed(law, here) if here > law.critical else law.capacity
+                    giving[side] = ease[n, m] * smaller(demand(law, crowd[side]), crowd[side] * pace[n, m])
                     most[side] = width[j, axis, c] * ease[n, m] * law.capacity / crowd[side]
                 walkers = mean = 0
                 for species in range(count):
                     weight = weights[species, j, axis, c]
                     side = weight < 0
-                    wish[species] = (1 - 2 * side) * free[species] * smaller(abs(weight) * allowed[side], most[side])
+                    n, m, own = j - dj * side, c - dc * side, taking[side]
+                    if own < SQUEEZE * law.capacity:
+                        here = 0
+                        for other in range(count):
+                            here += people[n, heads[other], m] * (other != species) * smaller(1, (
+                                1 - headings[species, n, 0, m] * headings[other, n, 0, m]
+                                - headings[species, n, 1, m] * headings[other, n, 1, m]
+                            ))
+                        own = larger(own, SQUEEZE * law.capacity * here / total[n, m])
+                    own = smaller(giving[side], ease[n, m] * own) / crowd[side]
+                    wish[species] = (1 - 2 * side) * free[species] * smaller(abs(weight) * own, most[side])
                     walkers += edge[species, side]
                     mean += edge[species, side] * wish[species]
                 mean /= larger(walkers, TRACE)

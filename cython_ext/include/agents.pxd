@@ -107,14 +107,16 @@ cdef inline bint sees(const Walls* walls, double x, double y, double dx, double 
 
 cdef inline void slide(const Walls* walls, Person* p, double dx, double dy) noexcept nogil:
     """The only way that anyone moves: along a wall if need be, and never through one."""
-    cdef double length = sqrt(dx * dx + dy * dy), ahead, along
+    cdef double length = sqrt(dx * dx + dy * dy), ahead, along, gap
     cdef const Segment* s
     if length > REACH or is_near_wall(walls, p.x, p.y):
         ahead = 1 + 1e-3 / max(length, 1e-12)
         s = wall_across(walls, p.x, p.y, ahead * dx, ahead * dy)
         if s != NULL:
-            along = dx * s.ux + dy * s.uy
-            dx, dy, ahead = along * s.ux, along * s.uy, 1 + 1e-3 / max(abs(along), 1e-12)
+            along, gap = dx * s.ux + dy * s.uy, (p.y - s.y) * s.ux - (p.x - s.x) * s.uy
+            gap = gap - clip(gap, -0.01, 0.01)
+            dx, dy = along * s.ux + gap * s.uy, along * s.uy - gap * s.ux
+            ahead = 1 + 1e-3 / max(sqrt(dx * dx + dy * dy), 1e-12)
             along = p.vx * s.ux + p.vy * s.uy
             p.vx, p.vy = along * s.ux, along * s.uy
             if not sees(walls, p.x, p.y, ahead * dx, ahead * dy):

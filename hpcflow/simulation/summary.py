@@ -93,4 +93,6 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
         if cost := work[f"{model}_core_us_per_cell_step"]:
             line += f"; {model} {cost:.2g} core-µs per cell per step"
             line += f" ({work[f'{model}_cells']:,} cells, {work[f'{model}_steps']:,} steps)"
+    if person_steps := work.get("person_steps"):
+        line += f"; crowd {1e6 * work['phases_s']['crowd'] / person_steps:.2g} µs per person per step"
     return [*lines, f"{line}.{' Carry on with --resume.' * (summary['status'] == 'interrupted')}"]

@@ -65,7 +65,7 @@ def time_of(curves: Table, way_out: str, count: float) -> float:
 
 def corridor_time(model: str, speed: float) -> float:
     walker = {"one": {"positions": [[0, 1]], "max_speed": speed}}
-    return clear_time(model, case(floor((-2, 0, 40, 2)), {"end": line(40, 0, 40, 2)}, walker))
+    return clear_time(model, case(floor((-2, 0, 40, 2)), {"end": line(40, 0, 40, 2)}, walker) | {"output": {"interval": 0.1}})
 
 
 @standard("Corridor speed (IMO 1)")
@@ -96,7 +96,7 @@ def pre_movement(model: str) -> Outcome:
     """Each of ten people has a time and an exit of their own, all the exits being the one door."""
     delays, door = np.linspace(10, 100, 10), line(8, 2, 8, 3)
     groups = {
-        f"p{n}": {"positions": [[4, 2.5]], "delay": float(delay), "exits": [f"p{n}"]}
+        f"p{n}": {"positions": [[4, 0.25 + n / 2]], "delay": float(delay), "exits": [f"p{n}"]}
         for n, delay in enumerate(delays)
     }
     with simulated_by(model, case(floor((0, 0, 8, 5)), dict.fromkeys(groups, door), groups)) as results:
@@ -129,7 +129,7 @@ def demographics(model: str) -> Outcome:
     """A continuum draws no sample, so five groups stand for the quintiles of the uniform 0.97-1.62 m/s."""
     speeds = 0.97 + 0.65 * (np.arange(5) + 0.5) / 5
     groups = {
-        f"g{n}": people(10, -1, 0, 1, 200, max_speed=float(v), exits=[f"g{n}"]) for n, v in enumerate(speeds)
+        f"g{n}": people(10, -0.25, 0, 0.25, 200, max_speed=float(v), exits=[f"g{n}"]) for n, v in enumerate(speeds)
     }
     with simulated_by(
         model, case(floor((-1, 0, 40, 200)), dict.fromkeys(groups, line(40, 0, 40, 200)), groups, cell=1)
@@ -250,10 +250,11 @@ def fundamental_diagram(model: str) -> Outcome:
         with simulated_by(
             model, case(floor((0, 0, 1000, 10)), {"end": line(1000, 0, 1000, 10)}, groups, 60, cell=1)
         ) as results:
-            behind = results.fields("crowd").at("density")[:, :500].sum()
-        speeds.append((5000 * density - behind) / (60 * 10 * density))
+            crowd = results.fields("crowd")
+            first, last = ((crowd.at("density", t) * crowd.at("floor_area"))[:, crowd.centres[0] < 500].sum() for t in (0, 60))
+        speeds.append((first - last) / (60 * 10 * density))
     return bool(
-        (np.diff(speeds) < 0).all()
+        (np.diff(speeds) < 0).all() and min(speeds) > 0
     ), f"{', '.join(f'{v:.2f}' for v in speeds)} m/s at 0.5 to 5 /m²; 6 /m² is refused"
 
 

@@ -43,6 +43,8 @@ class SocialForce(Agents):
         ]
         neighbours = self.people.look_around(self._listing)
         self.find_way(tick, any(choice is not None for choice in due))
+        if self.settings.sidestep and len(self.ways.speeds) > 1:
+            choices.sidestep(self.people, self.settings.sidestep, people)
         firsts = [number for number, choice in enumerate(due) if choice is not None or number == 0]
         guides = None
         for first, end in zip(firsts, [*firsts[1:], self._steps], strict=True):

@@ -55,9 +55,6 @@ class Ways:
     def _set_goals(self, usable: Array, goals: Array) -> None:
         self._usable, self.goals = usable.astype(np.uint8), goals.astype(np.uint8)
         self._seeds = [self._nodes_at(exits) for exits in self.goals]
-        self.vents = np.zeros(self._plan.ease.shape, np.uint8)  # nodes at which people leave unhindered
-        nodes, distances = self._nodes_at((usable.all(axis=0) & np.isinf(self._capacity)).astype(np.uint8))
-        self.vents.flat[nodes[distances <= 0.75]] = 1
 
     def _nodes_at(self, exits: Array) -> tuple[Array, Array]:
         plan = self._plan

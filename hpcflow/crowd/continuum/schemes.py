@@ -110,10 +110,6 @@ class Godunov(Scheme):
         state, spans = (people, self.density.total, self.pace), self.density.receivers
         for stream, route, output in zip(self.streams, self.routes, self.outputs, strict=True):
             godunov.add_fluxes(self.ground, stream, *state, route, output, self._intake, spans, change)
-        self._add_swaps(people, change)
-
-    def _add_swaps(self, people: Array, change: Array) -> None:
-        state, spans = (people, self.density.total, self.pace), self.density.receivers
         if len(self.streams) > 1:
             spare = SWAPPING / (1 - SWAPPING)
             counterflow.add_swaps(

@@ -77,7 +77,7 @@ class Mixture(Godunov):
             self._lag,
         )
         kernels.find_rates(
-            *state, self.routes, self._lag, spans, settings.separation, per_cell, self._rates, self._mass_flux
+            *state, self.routes, self._headings, self._lag, spans, settings.separation, per_cell, self._rates, self._mass_flux
         )
         self._carried[...] = self.velocity
         viscous = settings.viscosity * per_cell / ground.cell
@@ -95,7 +95,7 @@ class Mixture(Godunov):
         return left
 
     def _add_fluxes(self, people: Array, change: Array) -> None:
-        self._add_swaps(people, change)
+        """The species have moved already, which leaves only the exits."""
 
     def _carry(self, motions: list[tuple[Array, slice]], step: float) -> None:
         ground, density, change = self.ground, self.density, self.changes[0]

@@ -65,8 +65,8 @@ class SmokeHazard(Hazard):
             self.steps += self._steps_per_second
             self._release_until(second + 1)
             self._sample(second + 1)
+            yield ""
         self._reached = time
-        return iter(())
 
     def _drift(self, time: float) -> Array:
         gas = self._gas
