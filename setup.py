@@ -15,7 +15,12 @@ from Cython.Build import cythonize  # noqa: E402
 
 # Nothing here may reorder arithmetic: results must not depend on where a rank's rows start.
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math", "-fstrict-aliasing"]
-GAS_FLAGS = ["-fsingle-precision-constant"]  # or every 0.5 would widen its expression to double
+GAS_FLAGS = [
+    "-fsingle-precision-constant",  # or every 0.5 would widen its expression to double
+    "-DCYTHON_INLINE=inline __attribute__((always_inline))",  # so that a loop knows its axis
+    "--param=max-unswitch-insns=500",  # and has no branch on what is constant within it
+    "-Wno-maybe-uninitialized",  # Cython's error paths return unset structs
+]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -25,13 +30,16 @@ DIRECTIVES = {
 }
 SHARED = "hpcflow.kernels.shared"  # Cython's own support code, compiled once and not in every kernel
 SOURCE_COMMENT = '/* "'  # Cython heads each statement with the file it came from
+OUR_SOURCES = ("cython_ext/", *(path.name for path in Path("cython_ext/include").iterdir()))
 LOOP_OVER_I = re.compile(r"^(?<!ivdep\n)( *for \((\w+) = [^\n]*\n\s*__pyx_v_i = \2;)", re.MULTILINE)
 
 
 def target_flags() -> list[str]:
     target = os.environ.get("HPCFLOW_ARCH", "native")
     is_arm = platform.machine() in ("aarch64", "arm64")
-    return [f"-mcpu={target}" if is_arm and target == "native" else f"-march={target}"]
+    if is_arm:
+        return [f"-mcpu={target}" if target == "native" else f"-march={target}"]
+    return [f"-march={target}", "-mprefer-vector-width=512"]
 
 
 def kernel(source: Path) -> Extension:
@@ -44,7 +52,7 @@ def mark_independent_loops(source: Path) -> None:
     text = source.read_text()
     marked = SOURCE_COMMENT.join(
         LOOP_OVER_I.sub(r"#pragma GCC ivdep\n\1", statement)
-        if statement.startswith("cython_ext/")
+        if statement.startswith(OUR_SOURCES)
         else statement
         for statement in text.split(SOURCE_COMMENT)
     )

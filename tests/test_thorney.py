@@ -52,7 +52,7 @@ def test_cloud_spreads_against_the_wind_and_stays_symmetric(trial):
 def test_solver_effort_stays_low(trial):
     work = trial.summary["performance"]
     assert work["pressure_iterations"] < 4 * work["pressure_solves"]
-    assert work["transport_iterations"] < 2 * work["transport_solves"]
+    assert work["transport_sweeps"] < 5 * work["transport_solves"]
 
 
 @pytest.mark.parametrize("cell", [2.3, 5, 17])

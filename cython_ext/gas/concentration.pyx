@@ -5,115 +5,135 @@ A transfer is the volume of gas that crosses a face in one step, per unit area.
 
 import numpy as np
 
-from mesh cimport GHOST, X, Y, Z, Line, Mesh, fabsf, index, larger, least, line_of, real, row_of, smaller, unpack
+from equation cimport Equation, Faces, assemble
+from mesh cimport (
+    CENTRED, GHOST, X, Y, Z, Line, Mesh, address, addresses, choose, fabsf, index, larger, least, line_of, real, row_of,
+    mask_row, smaller, unpack, values, whole,
+)
+
+cdef struct Fields:
+    values velocity[3]
+    values spreading[3]
+    values cross_flux[3]
+    values last_transfer[3]
+    values flux[3]
+    values start
+    real molecular, rate, memory
 
 
-def face_terms(
-    mesh, const real[:, ::1] spreading, const real[:, ::1] cross_flux, real molecular,
-    real[:, ::1] diffusivity, real[:, ::1] flux,
-):
-    cdef Mesh m = unpack(mesh)
-    cdef const real[:, ::1] is_open = mesh.open
-    cdef index i, j, k, n, row, s
-    cdef int axis
-    cdef real low, high
+cdef inline real _diffusivity(values is_open, values spreading, index s, real molecular) noexcept nogil:
+    return is_open[0] * (molecular + 0.5 * (spreading[-s] + spreading[0]))
+
+
+cdef inline real _gathered(const values* transfer, const Mesh* m, index n, real per_x, real per_y, real per_z) noexcept nogil:
+    return (
+        (transfer[X][n] - transfer[X][n + 1]) * per_x
+        + (transfer[Y][n] - transfer[Y][n + m.stride[Y]]) * per_y
+        + (transfer[Z][n] - transfer[Z][n + m.stride[Z]]) * per_z
+    )
+
+
+cdef void _face_terms(const void* fields, const Mesh* m, int axis, index j, index k, Faces* faces) noexcept nogil:
+    cdef const Fields* f = <const Fields*>fields
+    cdef index i, row = row_of(m, j, k), s = m.stride[axis]
+    cdef values is_open = m.is_open[axis] + mask_row(m, j, k), spreading = f.spreading[axis] + row, cross = f.cross_flux[axis] + row
+    cdef real* diffusivity = faces.diffusivity
+    cdef real* flux = <real*>f.flux[axis] + row
+    cdef real molecular = f.molecular
+    faces.carrier, faces.flux = <real*>f.velocity[axis] + row, flux
+    for i in range(whole(m.nx)):
+        diffusivity[i] = _diffusivity(is_open + i, spreading + i, s, molecular)
+        flux[i] = -is_open[i] * least(2 * cross[i - s], 2 * cross[i], 0.5 * (cross[i - s] + cross[i]))
+
+
+cdef void _volume_terms(const void* fields, const Mesh* m, index j, index k, real* gain, real* loss) noexcept nogil:
+    cdef const Fields* f = <const Fields*>fields
+    cdef index i, row = row_of(m, j, k)
+    cdef values per_x = line_of(m, X, False, j, k).inverse_width, fluid = m.fluid + mask_row(m, j, k)
+    cdef real per_y = line_of(m, Y, False, j, k).inverse_width[0], per_z = line_of(m, Z, False, j, k).inverse_width[0]
+    cdef real rate = f.rate, memory = f.memory
+    for i in range(whole(m.nx)):
+        loss[i] = rate * fluid[i]
+        gain[i] = rate * (f.start[row + i] + memory * _gathered(f.last_transfer, m, row + i, per_x[i], per_y, per_z))
+
+
+cdef Fields _fields_of(gas, turbulence, step):
+    cdef Fields f
+    addresses(gas.state.velocity.new, f.velocity)
+    addresses(turbulence.spreading, f.spreading)
+    addresses(turbulence.cross_flux, f.cross_flux)
+    addresses(gas.last_transfer, f.last_transfer)
+    addresses(gas.transfer, f.flux)
+    f.start, f.molecular, f.rate, f.memory = address(gas.state.concentration.now), gas.physics.diffusivity, step.rate, step.memory
+    return f
+
+
+def assemble_gas(gas, turbulence, step, tuple extras):
+    """Leaves the guess's fluxes in `gas.transfer`."""
+    cdef Mesh m = unpack(gas.mesh)
+    cdef Fields f = _fields_of(gas, turbulence, step)
+    cdef Equation equation = Equation(&f, _face_terms, _volume_terms, address(gas.state.concentration.new), CENTRED)
+    assemble(&equation, &m, gas.transport, extras)
+
+
+cdef inline void _transfer_row(
+    const Fields* f, const Mesh* m, int axis, index j, index k, values correction, real excess, real* mass_flux
+) noexcept nogil:
+    cdef index i, row = row_of(m, j, k), s = m.stride[axis]
+    cdef values per_gap = line_of(m, axis, False, j, k).inverse_gap, velocity = f.velocity[axis] + row
+    cdef values is_open = m.is_open[axis] + mask_row(m, j, k), spreading = f.spreading[axis] + row, last = f.last_transfer[axis] + row
+    cdef real* flux = <real*>f.flux[axis] + row
+    cdef real total, amount, before, here, period = 1 / f.rate, memory = f.memory, molecular = f.molecular
+    for i in range(whole(m.nx)):
+        before, here = correction[row + i - s], correction[row + i]
+        total = flux[i] + velocity[i] * choose(velocity[i] > 0, before, here)
+        total -= _diffusivity(is_open + i, spreading + i, s, molecular) * per_gap[i * (axis == X)] * (here - before)
+        amount = total * period + memory * last[i]
+        flux[i] = choose(fabsf(amount) > 1e-16, amount, 0)  # or denormals would spread
+        mass_flux[row + i] = velocity[i] + excess * total
+
+
+def find_transfers(gas, turbulence, step, const real[::1] correction):
+    """Corrects the fluxes, turns them into three-level transfers, and finds the mass flux that goes with them."""
+    cdef Mesh m = unpack(gas.mesh)
+    cdef Fields f = _fields_of(gas, turbulence, step)
+    cdef real[:, ::1] mass_flux = gas.mass_flux
+    cdef real excess = gas.physics.excess
+    cdef index j, k
     for j in range(GHOST, m.end[Y] + 1):
-        for axis in range(3):
-            s = m.stride[axis]
-            for k in range(GHOST, m.end[Z] + (axis == Z)):
-                row = row_of(m, j, k)
-                for i in range(GHOST, m.end[X] + 1):
-                    n = row + i
-                    low, high = cross_flux[axis, n - s], cross_flux[axis, n]
-                    diffusivity[axis, n] = is_open[axis, n] * (
-                        molecular + 0.5 * (spreading[axis, n - s] + spreading[axis, n])
-                    )
-                    flux[axis, n] = -is_open[axis, n] * least(2 * low, 2 * high, 0.5 * (low + high))
-
-
-def volume_terms(
-    mesh, const real[::1] start, const real[:, ::1] last_transfer, real rate, real memory,
-    real[::1] gain, real[::1] loss,
-):
-    cdef Mesh m = unpack(mesh)
-    cdef const real[::1] fluid = mesh.fluid
-    cdef index i, j, k, n, row, sy = m.stride[Y], sz = m.stride[Z]
-    cdef const real* per_x
-    cdef real per_y, per_z
-    for j in range(GHOST, m.end[Y]):
         for k in range(GHOST, m.end[Z]):
-            row, per_x = row_of(m, j, k), line_of(m, X, False, j, k).inverse_width
-            per_y, per_z = line_of(m, Y, False, j, k).inverse_width[0], line_of(m, Z, False, j, k).inverse_width[0]
-            for i in range(GHOST, m.end[X]):
-                n = row + i
-                loss[n] = rate * fluid[n]
-                gain[n] = rate * (start[n] + memory * (
-                    (last_transfer[X, n] - last_transfer[X, n + 1]) * per_x[i]
-                    + (last_transfer[Y, n] - last_transfer[Y, n + sy]) * per_y
-                    + (last_transfer[Z, n] - last_transfer[Z, n + sz]) * per_z
-                ))
-
-
-def transfers(
-    mesh, const real[::1] correction, const real[:, ::1] velocity, const real[:, ::1] diffusivity,
-    const real[:, ::1] flux, const real[:, ::1] last_transfer, real rate, real memory, real excess,
-    real[:, ::1] transfer, real[:, ::1] mass_flux,
-):
-    """The three-level transfer of the solved fluxes, and the mass flux that goes with them."""
-    cdef Mesh m = unpack(mesh)
-    cdef index i, j, k, n, row, s
-    cdef int axis
-    cdef Line line
-    cdef real total, amount, period = 1 / rate
-    for j in range(GHOST, m.end[Y] + 1):
-        for axis in range(3):
-            s = m.stride[axis]
-            if j == m.end[Y] and axis != Y:
-                continue
-            for k in range(GHOST, m.end[Z]):
-                row, line = row_of(m, j, k), line_of(m, axis, False, j, k)
-                for i in range(GHOST, m.end[X] + (axis == X)):
-                    n = row + i
-                    total = (
-                        flux[axis, n]
-                        + larger(velocity[axis, n], 0) * correction[n - s]
-                        + smaller(velocity[axis, n], 0) * correction[n]
-                        - diffusivity[axis, n] * line.inverse_gap[i] * (correction[n] - correction[n - s])
-                    )
-                    amount = total * period + memory * last_transfer[axis, n]
-                    transfer[axis, n] = amount if fabsf(amount) > 1e-16 else 0  # or denormals would spread
-                    mass_flux[axis, n] = velocity[axis, n] + excess * total
+            _transfer_row(&f, &m, Y, j, k, &correction[0], excess, &mass_flux[Y, 0])
+            if j < m.end[Y]:
+                _transfer_row(&f, &m, X, j, k, &correction[0], excess, &mass_flux[X, 0])
+                _transfer_row(&f, &m, Z, j, k, &correction[0], excess, &mass_flux[Z, 0])
 
 
 def apply_transfers(
-    mesh, const real[::1] start, const real[:, ::1] transfer, real[::1] result, real floor, real ceiling,
-    index[::1] offenders,
+    mesh, const real[::1] start, transfers, real[::1] result, real floor, real ceiling, index[::1] offenders
 ):
-    """Updates every cell. Lists those that end outside the bounds in `offenders`, and returns their number."""
+    """Updates every cell, and lists those that end outside the bounds. Returns their number, and the peak."""
     cdef Mesh m = unpack(mesh)
-    cdef index i, j, k, n, row, count = 0, sy = m.stride[Y], sz = m.stride[Z]
-    cdef const real* per_x
+    cdef index i, j, k, n, row, count = 0
+    cdef values per_x
+    cdef values transfer[3]
     cdef real per_y, per_z, value
+    cdef real[::1] peak = np.zeros(m.nx, np.float32)
     cdef int outside
+    addresses(transfers, transfer)
     for j in range(GHOST, m.end[Y]):
         for k in range(GHOST, m.end[Z]):
-            row, per_x, outside = row_of(m, j, k), line_of(m, X, False, j, k).inverse_width, 0
-            per_y, per_z = line_of(m, Y, False, j, k).inverse_width[0], line_of(m, Z, False, j, k).inverse_width[0]
-            for i in range(GHOST, m.end[X]):
-                n = row + i
-                value = start[n] + (
-                    (transfer[X, n] - transfer[X, n + 1]) * per_x[i]
-                    + (transfer[Y, n] - transfer[Y, n + sy]) * per_y
-                    + (transfer[Z, n] - transfer[Z, n + sz]) * per_z
-                )
-                result[n] = value
+            row, per_x, outside = row_of(&m, j, k), line_of(&m, X, False, j, k).inverse_width, 0
+            per_y, per_z = line_of(&m, Y, False, j, k).inverse_width[0], line_of(&m, Z, False, j, k).inverse_width[0]
+            for i in range(whole(m.nx)):
+                value = m.owned[i] * (start[row + i] + _gathered(transfer, &m, row + i, per_x[i], per_y, per_z))
+                result[row + i], peak[i] = value, larger(peak[i], value)
                 outside += (value < floor) + (value > ceiling)
             if outside:
                 for n in range(row + GHOST, row + m.end[X]):
-                    if (result[n] < floor or result[n] > ceiling) and count < offenders.shape[0]:
+                    if result[n] < floor or result[n] > ceiling:
                         offenders[count] = n
                         count += 1
-    return count
+    return count, np.max(peak)
 
 
 cdef inline real _leaving(real transfer, real volume, bint of_air, real outward) noexcept nogil:
@@ -136,7 +156,7 @@ def find_cuts(
         j, k, i = n // m.stride[Y], n % m.stride[Y] // m.stride[Z], n % m.stride[Z]
         of_air, given = result[n] > 0.5, 0
         for axis in range(3):
-            per_width = line_of(m, axis, False, j, k).inverse_width[i]
+            per_width = line_of(&m, axis, False, j, k).inverse_width[i * (axis == X)]
             for side in range(2):
                 face = n + side * m.stride[axis]
                 given += per_width * _leaving(
@@ -159,8 +179,8 @@ def apply_cuts(
     cdef real outward
     for j in range(GHOST - 1, m.end[Y] + 1):
         for k in range(GHOST, m.end[Z]):
-            row, marked = row_of(m, j, k), 0
-            for i in range(GHOST - 1, m.end[X] + 1):
+            row, marked = row_of(&m, j, k), 0
+            for i in range(whole(m.nx)):
                 marked += cut[row + i] != 0
             if not marked:
                 continue
@@ -186,10 +206,12 @@ def volume_and_range(mesh, const real[::1] concentration):
     cdef double area
     for j in range(GHOST, m.end[Y]):
         for k in range(GHOST, m.end[Z]):
-            row = row_of(m, j, k)
-            area = <double>line_of(m, Y, False, j, k).width[0] * line_of(m, Z, False, j, k).width[0]
-            for i in range(GHOST, m.end[X]):
+            row = row_of(&m, j, k)
+            area = <double>line_of(&m, Y, False, j, k).width[0] * line_of(&m, Z, False, j, k).width[0]
+            for i in range(whole(m.nx)):
                 column[i] += area * concentration[row + i]
                 low[i] = smaller(low[i], concentration[row + i])
                 high[i] = larger(high[i], concentration[row + i])
-    return float(np.dot(column, mesh.widths[X])), float(np.min(low)), float(np.max(high))
+    owned = slice(GHOST, m.end[X])
+    volume = np.dot(np.asarray(column)[owned], mesh.widths[X][owned])
+    return float(volume), float(np.asarray(low)[owned].min()), float(np.asarray(high)[owned].max())

@@ -1,68 +1,87 @@
-"""The terms of eq. 6, and the projection that enforces ∇·u = 0. Densities are relative to air."""
+"""The terms of eq. 6. Densities are relative to air."""
 
-import numpy as np
+from equation cimport Equation, Faces, assemble
+from mesh cimport (
+    GHOST, X, Y, Z, Line, Mesh, address, addresses, between, index, line_of, mask_row, real, row_of, unpack, values, whole,
+)
 
-from mesh cimport GHOST, X, Y, Z, Line, Mesh, between, fabsf, index, larger, line_of, real, row_of, smaller, sqrtf, unpack
+cdef struct Fields:
+    int component
+    values velocity[3]
+    values mass_flux[3]
+    values now, old, viscosity, inertia, damping, pressure, overburden, force
+    real memory
 
 
-def face_terms(
-    mesh, int component, const real[:, ::1] velocity, const real[:, ::1] mass_flux, const real[::1] viscosity,
-    real[:, ::1] carrier, real[:, ::1] diffusivity, real[:, ::1] flux,
-):
-    """Mass flux, viscosity and the transposed stress on the faces of one component's control volumes."""
-    cdef Mesh m = unpack(mesh)
-    cdef const real[:, ::1] is_open = mesh.open
-    cdef index i, j, k, n, row, s, end, own = m.stride[component]
-    cdef int axis
-    cdef Line along
+cdef inline void _side_row(const Fields* f, const Mesh* m, int axis, index j, index k, index along, Faces faces) noexcept nogil:
+    cdef index i, row = row_of(m, j, k), s = m.stride[axis], own = m.stride[f.component]
+    cdef Line line = line_of(m, f.component, False, j, k)
+    cdef values mass_flux = f.mass_flux[axis] + row, viscosity = f.viscosity + row
+    cdef values velocity = f.velocity[axis] + row, is_open = m.is_open[axis] + mask_row(m, j, k)
     cdef real share, mu
-    for j in range(GHOST, m.end[Y] + 1):
-        for axis in range(3):
-            s, end = m.stride[axis], m.end[X] + (axis == X)
-            for k in range(GHOST, m.end[Z] + (axis == Z)):
-                row, along = row_of(m, j, k), line_of(m, component, False, j, k)
-                if axis == component:
-                    for i in range(GHOST, end):
-                        n = row + i
-                        carrier[axis, n] = 0.5 * (mass_flux[axis, n - own] + mass_flux[axis, n])
-                        diffusivity[axis, n] = 2 * viscosity[n - own]
-                        flux[axis, n] = 0
-                else:
-                    for i in range(GHOST, end):
-                        n = row + i
-                        share = along.weight[i]  # of this face that lies in the cell before
-                        carrier[axis, n] = between(mass_flux[axis, n], mass_flux[axis, n - own], share)
-                        mu = 0.5 * between(
-                            is_open[axis, n] * (viscosity[n] + viscosity[n - s]),
-                            is_open[axis, n - own] * (viscosity[n - own] + viscosity[n - own - s]),
-                            share,
-                        )
-                        diffusivity[axis, n] = mu
-                        flux[axis, n] = -mu * (velocity[axis, n] - velocity[axis, n - own]) * along.inverse_gap[i]
+    for i in range(whole(m.nx)):
+        share = line.weight[i * along]  # of this face that lies in the cell before
+        faces.carrier[i] = between(mass_flux[i], mass_flux[i - own], share)
+        mu = 0.5 * between(
+            is_open[i] * (viscosity[i] + viscosity[i - s]),
+            is_open[i - own] * (viscosity[i - own] + viscosity[i - own - s]),
+            share,
+        )
+        faces.diffusivity[i] = mu
+        faces.flux[i] = -mu * (velocity[i] - velocity[i - own]) * line.inverse_gap[i * along]
 
 
-def volume_terms(
-    mesh, int component, const real[::1] now, const real[::1] old, real memory, const real[::1] inertia,
-    const real[::1] damping, const real[::1] pressure, const real[::1] overburden, const real[::1] force,
-    real[::1] gain, real[::1] loss,
-):
+cdef void _face_terms(const void* fields, const Mesh* m, int axis, index j, index k, Faces* faces) noexcept nogil:
+    """Mass flux, viscosity and the transposed stress on the faces of one component's control volumes."""
+    cdef const Fields* f = <const Fields*>fields
+    cdef index i, row = row_of(m, j, k), s = m.stride[axis]
+    cdef values mass_flux = f.mass_flux[axis] + row, viscosity = f.viscosity + row
+    cdef Faces out = faces[0]
+    if axis == f.component:
+        for i in range(whole(m.nx)):
+            out.carrier[i], out.diffusivity[i], out.flux[i] = 0.5 * (mass_flux[i - s] + mass_flux[i]), 2 * viscosity[i - s], 0
+    elif f.component == X:
+        _side_row(f, m, axis, j, k, 1, out)
+    else:
+        _side_row(f, m, axis, j, k, 0, out)
+
+
+cdef inline void _volume_row(const Fields* f, const Mesh* m, index j, index k, index along, real* gain, real* loss) noexcept nogil:
+    cdef index i, n, row = row_of(m, j, k), own = m.stride[f.component]
+    cdef Line line = line_of(m, f.component, False, j, k)
+    cdef values is_open = m.is_open[f.component] + mask_row(m, j, k)
+    cdef real push, share, horizontal = f.component != Z, memory = f.memory, force = f.force[k]
+    for i in range(whole(m.nx)):
+        n, share = row + i, line.weight[i * along]
+        push = f.pressure[n - own] - f.pressure[n] + horizontal * (f.overburden[n - own] - f.overburden[n])
+        gain[i] = (
+            between(f.inertia[n], f.inertia[n - own], share) * (f.now[n] + memory * (f.now[n] - f.old[n]))
+            + push * line.inverse_gap[i * along] + force
+        )
+        loss[i] = is_open[i] * between(f.damping[n], f.damping[n - own], share)
+
+
+cdef void _volume_terms(const void* fields, const Mesh* m, index j, index k, real* gain, real* loss) noexcept nogil:
     """Inertia, drag and pressure. The overburden cancels gravity exactly, so both are left out of w."""
-    cdef Mesh m = unpack(mesh)
-    cdef const real[:, ::1] is_open = mesh.open
-    cdef index i, j, k, n, row, own = m.stride[component]
-    cdef Line along
-    cdef real push, horizontal = component != Z
-    for j in range(GHOST, m.end[Y]):
-        for k in range(GHOST, m.end[Z]):
-            row, along = row_of(m, j, k), line_of(m, component, False, j, k)
-            for i in range(GHOST, m.end[X]):
-                n = row + i
-                push = pressure[n - own] - pressure[n] + horizontal * (overburden[n - own] - overburden[n])
-                gain[n] = (
-                    between(inertia[n], inertia[n - own], along.weight[i]) * (now[n] + memory * (now[n] - old[n]))
-                    + push * along.inverse_gap[i] + force[k]
-                )
-                loss[n] = is_open[component, n] * between(damping[n], damping[n - own], along.weight[i])
+    cdef const Fields* f = <const Fields*>fields
+    if f.component == X:
+        _volume_row(f, m, j, k, 1, gain, loss)
+    else:
+        _volume_row(f, m, j, k, 0, gain, loss)
+
+
+def assemble_momentum(momentum, int component, real memory, damping, force, tuple extras):
+    cdef Mesh m = unpack(momentum.mesh)
+    cdef Fields f
+    state = momentum.state
+    addresses(state.velocity.new, f.velocity)
+    addresses(state.mass_flux, f.mass_flux)
+    f.component, f.memory, f.force = component, memory, address(force)
+    f.now, f.old = address(state.velocity.now[component]), address(state.velocity.old[component])
+    f.viscosity, f.inertia, f.damping = address(state.viscosity), address(state.inertia), address(damping)
+    f.pressure, f.overburden = address(state.pressure), address(momentum.overburden)
+    cdef Equation equation = Equation(&f, _face_terms, _volume_terms, f.velocity[component], component)
+    assemble(&equation, &m, momentum.transport, extras)
 
 
 def weigh_columns(mesh, const real[::1] concentration, real buoyancy, real[::1] overburden):
@@ -73,111 +92,9 @@ def weigh_columns(mesh, const real[::1] concentration, real buoyancy, real[::1] 
     cdef Line z
     for j in range(GHOST - 1, m.end[Y] + 1):
         for k in range(m.end[Z] - 1, GHOST - 1, -1):
-            row, z = row_of(m, j, k), line_of(m, Z, False, j, k)
+            row, z = row_of(&m, j, k), line_of(&m, Z, False, j, k)
             own = 0.5 * buoyancy * z.width[0]
-            upper = 0.5 * buoyancy * z.width[z.step] * (k < m.end[Z] - 1)
-            for i in range(GHOST - 1, m.end[X] + 1):
+            upper = 0.5 * buoyancy * z.width[1] * (k < m.end[Z] - 1)
+            for i in range(whole(m.nx)):
                 n = row + i
                 overburden[n] = overburden[n + sz] + upper * concentration[n + sz] + own * concentration[n]
-
-
-def pressure_system(mesh, const real[:, ::1] velocity, const real[::1] damping, real[:, ::1] links, double[::1] rhs):
-    """−∇·(∇φ / damping) = −∇·u, integrated over each cell. Returns the sum of squared face fluxes."""
-    cdef Mesh m = unpack(mesh)
-    cdef const real[:, ::1] yields = mesh.yields
-    cdef index i, j, k, n, row, at = -GHOST, sy = m.stride[Y], sz = m.stride[Z]
-    cdef Line x, y, z
-    cdef real dx, dy, dz, here, west, south, below
-    cdef real[::1] squares = np.zeros(sz, np.float32)
-    for j in range(GHOST, m.end[Y] + 1):
-        for k in range(GHOST, m.end[Z]):
-            row = row_of(m, j, k)
-            x, y, z = line_of(m, X, False, j, k), line_of(m, Y, False, j, k), line_of(m, Z, False, j, k)
-            dy, dz = y.width[0], z.width[0]
-            for i in range(GHOST, m.end[X] + 1):
-                n = row + i
-                dx, here = x.width[i], damping[n]
-                links[X, n] = yields[X, n] * dy * dz * x.inverse_gap[i] / between(here, damping[n - 1], x.weight[i])
-                links[Y, n] = yields[Y, n] * dx * dz * y.inverse_gap[0] / between(here, damping[n - sy], y.weight[0])
-                links[Z, n] = yields[Z, n] * dx * dy * z.inverse_gap[0] / between(here, damping[n - sz], z.weight[0])
-            if j < m.end[Y]:
-                for i in range(GHOST, m.end[X]):
-                    n = row + i
-                    rhs[at + i] = (velocity[X, n] - velocity[X, n + 1]) * dy * dz + x.width[i] * (
-                        (velocity[Y, n] - velocity[Y, n + sy]) * dz + (velocity[Z, n] - velocity[Z, n + sz]) * dy
-                    )
-                    west, south = velocity[X, n] * dy * dz, velocity[Y, n] * x.width[i] * dz
-                    below = velocity[Z, n] * x.width[i] * dy
-                    squares[i] += west * west + south * south + below * below
-                at += m.end[X] - GHOST
-    return float(np.sum(squares))
-
-
-def project(mesh, const real[::1] correction, const real[:, ::1] links, real[:, ::1] velocity, real[::1] pressure):
-    cdef Mesh m = unpack(mesh)
-    cdef index i, j, k, n, row, sy = m.stride[Y], sz = m.stride[Z]
-    cdef Line x
-    cdef real per_y, per_z, here
-    for j in range(GHOST, m.end[Y] + 1):
-        for k in range(GHOST, m.end[Z]):
-            row, x = row_of(m, j, k), line_of(m, X, False, j, k)
-            per_y, per_z = line_of(m, Y, False, j, k).inverse_width[0], line_of(m, Z, False, j, k).inverse_width[0]
-            for i in range(GHOST, m.end[X] + 1):
-                n = row + i
-                here = correction[n]
-                velocity[X, n] -= links[X, n] * (here - correction[n - 1]) * per_y * per_z
-                velocity[Y, n] -= links[Y, n] * (here - correction[n - sy]) * x.inverse_width[i] * per_z
-                velocity[Z, n] -= links[Z, n] * (here - correction[n - sz]) * x.inverse_width[i] * per_y
-                pressure[n] += here
-
-
-def turnover_rates(mesh, const real[:, ::1] velocity, real[::1] rate):
-    """Each cell's Courant number per second, ½ Σ |flux| / volume. Returns the largest, or NaN."""
-    cdef Mesh m = unpack(mesh)
-    cdef index i, j, k, n, row, sy = m.stride[Y], sz = m.stride[Z]
-    cdef Line x
-    cdef real per_y, per_z, value
-    cdef real[::1] peak = np.zeros(sz, np.float32)
-    for j in range(GHOST, m.end[Y]):
-        for k in range(GHOST, m.end[Z]):
-            row, x = row_of(m, j, k), line_of(m, X, False, j, k)
-            per_y, per_z = line_of(m, Y, False, j, k).inverse_width[0], line_of(m, Z, False, j, k).inverse_width[0]
-            for i in range(GHOST, m.end[X]):
-                n = row + i
-                value = 0.5 * (
-                    (fabsf(velocity[X, n]) + fabsf(velocity[X, n + 1])) * x.inverse_width[i]
-                    + (fabsf(velocity[Y, n]) + fabsf(velocity[Y, n + sy])) * per_y
-                    + (fabsf(velocity[Z, n]) + fabsf(velocity[Z, n + sz])) * per_z
-                )
-                rate[n] = value
-                peak[i] = larger(value, peak[i]) + 0 * value  # the product keeps a NaN
-    return float(np.max(peak))
-
-
-def wave_frequency(mesh, const real[::1] concentration, real buoyancy):
-    """The fastest gravity wave that the grid can hold, rad/s.
-
-    In each column that is the buoyancy frequency, or the shortest shallow-water wave if that is slower.
-    """
-    cdef Mesh m = unpack(mesh)
-    cdef const real[:, ::1] is_open = mesh.open
-    cdef index i, j, k, n, row, sz = m.stride[Z]
-    cdef Line x, z
-    cdef real per_y, wavenumber2
-    cdef real[::1] steepest = np.zeros(sz, np.float32), depth = np.zeros(sz, np.float32)
-    cdef real[::1] peak = np.zeros(sz, np.float32)
-    for j in range(GHOST, m.end[Y]):
-        for k in range(GHOST, m.end[Z]):
-            row, z = row_of(m, j, k), line_of(m, Z, False, j, k)
-            for i in range(GHOST, m.end[X]):
-                n = row + i
-                steepest[i] = larger(
-                    steepest[i], fabsf(concentration[n] - concentration[n - sz]) * z.inverse_gap[0] * is_open[Z, n]
-                )
-                depth[i] += concentration[n] * z.width[0]
-        x, per_y = line_of(m, X, False, j, GHOST), line_of(m, Y, False, j, GHOST).inverse_width[0]
-        for i in range(GHOST, m.end[X]):
-            wavenumber2 = 4 * (x.inverse_width[i] * x.inverse_width[i] + per_y * per_y)
-            peak[i] = larger(peak[i], smaller(steepest[i], depth[i] * wavenumber2))
-            steepest[i], depth[i] = 0, 0
-    return sqrtf(fabsf(buoyancy) * <real>np.max(peak))

@@ -1,6 +1,10 @@
 """The k-ε closure (eqs 10-13) and the wall functions. Densities are relative to air."""
 
-from mesh cimport GHOST, X, Y, Z, Line, Mesh, fabsf, index, larger, least, line_of, logf, real, row_of, smaller, sqrtf, unpack, values
+from equation cimport Equation, Faces, assemble
+from mesh cimport (
+    CENTRED, GHOST, X, Y, Z, Line, Mesh, address, addresses, extrapolated, index, larger, least, line_of, logf, mask_row, real,
+    row_of, smaller, sqrtf, unpack, values, whole,
+)
 
 cdef extern from *:
     """
@@ -21,17 +25,26 @@ cpdef inline real smooth_wall_logarithm(real y_plus) noexcept:
     return logf(SMOOTH_E * larger(y_plus, 11))
 
 
-def eddy_viscosity(const real[::1] k, const real[::1] epsilon, real ceiling, real[::1] eddy):
+def find_viscosity(
+    const real[::1] k, const real[::1] epsilon, real ceiling, const real[::1] concentration, real excess, real molecular,
+    real[::1] eddy, real[::1] viscosity,
+):
+    """νt up to `ceiling`, and μ + ρ νt with ρ from eq. 8."""
     cdef index i
     for i in range(k.shape[0]):
         eddy[i] = smaller(C_MU * k[i] * (k[i] / epsilon[i]), ceiling)
+        viscosity[i] = (1 + excess * concentration[i]) * eddy[i] + molecular
 
 
-def mix(const real[::1] concentration, real excess, const real[::1] scaled, real factor, real added, real[::1] result):
-    """ρ (factor × scaled) + added, with ρ from eq. 8."""
+def find_inertia(const real[::1] concentration, real excess, real rate, const real[::1] local_rates, real[::1] inertia):
+    """ρ × `rate`, or × `local_rates` if there are any."""
     cdef index i
-    for i in range(result.shape[0]):
-        result[i] = (1 + excess * concentration[i]) * factor * scaled[i] + added
+    if local_rates is None:
+        for i in range(inertia.shape[0]):
+            inertia[i] = (1 + excess * concentration[i]) * rate
+    else:
+        for i in range(inertia.shape[0]):
+            inertia[i] = (1 + excess * concentration[i]) * local_rates[i]
 
 
 cdef inline real _shear(
@@ -50,24 +63,24 @@ cdef inline real _limited_mean(real a, real b) noexcept nogil:
 
 def closure(
     mesh, const real[:, ::1] velocity, const real[::1] concentration, const real[::1] energy, const real[::1] eddy,
-    real excess, real gravity, bint generalised, const real[::1] stirring,
+    real excess, real gravity, bint generalised, upkeep,
     real[::1] production, real[::1] buoyancy, real[:, ::1] spreading, real[:, ::1] cross_flux,
 ):
     """Shear and buoyant production of k, and the gas flux −(spreading ∂C/∂x + cross_flux) along each axis."""
     cdef Mesh m = unpack(mesh)
-    cdef const real[:, ::1] is_open = mesh.open
-    cdef index i, j, k, n, row, sy = m.stride[Y], sz = m.stride[Z]
+    cdef index i, j, k, n, row, mask, sy = m.stride[Y], sz = m.stride[Z]
+    cdef const real[::1] stirring = upkeep.stirring, wind_eddy = upkeep.eddy
     cdef Line x, y, z
     cdef values u = &velocity[X, 0], v = &velocity[Y, 0], w = &velocity[Z, 0], nu = &eddy[0]
     cdef real south, north, below, above, per_y, per_z, xx, yy, zz, xy, xz, yz, strain2, isotropic, skew
     cdef real c, gx, gy, gz, lower, upper, vertical, cross, anisotropy = generalised
     for j in range(GHOST - 1, m.end[Y] + 1):
         for k in range(GHOST, m.end[Z]):
-            row = row_of(m, j, k)
-            x, y, z = line_of(m, X, False, j, k), line_of(m, Y, False, j, k), line_of(m, Z, False, j, k)
-            south, north, per_y = y.inverse_gap[0], y.inverse_gap[sz], y.inverse_width[0]
-            below, above, per_z = z.inverse_gap[0], z.inverse_gap[sz], z.inverse_width[0]
-            for i in range(GHOST - 1, m.end[X] + 1):
+            row, mask = row_of(&m, j, k), mask_row(&m, j, k)
+            x, y, z = line_of(&m, X, False, j, k), line_of(&m, Y, False, j, k), line_of(&m, Z, False, j, k)
+            south, north, per_y = y.inverse_gap[0], y.inverse_gap[1], y.inverse_width[0]
+            below, above, per_z = z.inverse_gap[0], z.inverse_gap[1], z.inverse_width[0]
+            for i in range(whole(m.nx)):
                 n = row + i
                 xx, yy, zz = (u[n + 1] - u[n]) * x.inverse_width[i], (v[n + sy] - v[n]) * per_y, (w[n + sz] - w[n]) * per_z
                 xy = 0.5 * (
@@ -91,15 +104,15 @@ def closure(
                 # Limited gradients keep the cross terms from drawing gas out of clean air.
                 c = concentration[n]
                 gx = _limited_mean(
-                    (c - concentration[n - 1]) * x.inverse_gap[i] * is_open[X, n],
-                    (concentration[n + 1] - c) * x.inverse_gap[i + 1] * is_open[X, n + 1],
+                    (c - concentration[n - 1]) * x.inverse_gap[i] * m.is_open[X][mask + i],
+                    (concentration[n + 1] - c) * x.inverse_gap[i + 1] * m.is_open[X][mask + i + 1],
                 )
                 gy = _limited_mean(
-                    (c - concentration[n - sy]) * south * is_open[Y, n],
-                    (concentration[n + sy] - c) * north * is_open[Y, n + sy],
+                    (c - concentration[n - sy]) * south * m.is_open[Y][mask + i],
+                    (concentration[n + sy] - c) * north * m.is_open[Y][mask + i + sy],
                 )
-                lower = (c - concentration[n - sz]) * below * is_open[Z, n]
-                upper = (concentration[n + sz] - c) * above * is_open[Z, n + sz]
+                lower = (c - concentration[n - sz]) * below * m.is_open[Z][mask + i]
+                upper = (concentration[n + sz] - c) * above * m.is_open[Z][mask + i + sz]
                 gz = _limited_mean(lower, upper)
                 vertical, cross = larger(isotropic - skew * zz, 0), -skew * (xz * gx + yz * gy)
                 spreading[X, n] = larger(isotropic - skew * xx, 0)
@@ -109,61 +122,75 @@ def closure(
                 cross_flux[Y, n] = -skew * (xy * gx + yz * gz)
                 cross_flux[Z, n] = cross
                 buoyancy[n] = gravity * excess * (vertical * 0.5 * (lower + upper) + cross) / (1 + excess * c)
-                buoyancy[n] += stirring[k] * nu[n]
+                buoyancy[n] += stirring[k] * smaller(nu[n], wind_eddy[k])
 
 
-def face_terms(
-    mesh, const real[::1] viscosity, real molecular, real prandtl, real[:, ::1] diffusivity, real[:, ::1] flux
-):
+cdef struct Fields:
+    values mass_flux[3]
+    values viscosity, concentration, inertia, energy, epsilon, eddy, production, buoyancy, now, old
+    values second_constant, wind_destruction  # of each layer: see upkeep.py
+    real molecular, prandtl, excess, memory
+
+
+cdef void _face_terms(const void* fields, const Mesh* m, int axis, index j, index k, Faces* faces) noexcept nogil:
     """μ + μt/σ on every open face."""
-    cdef Mesh m = unpack(mesh)
-    cdef const real[:, ::1] is_open = mesh.open
-    cdef index i, j, k, n, row, s
-    cdef int axis
-    cdef real factor = 0.5 / prandtl, rest = molecular * (1 - 1 / prandtl)
-    for j in range(GHOST, m.end[Y] + 1):
-        for axis in range(3):
-            s = m.stride[axis]
-            for k in range(GHOST, m.end[Z] + (axis == Z)):
-                row = row_of(m, j, k)
-                for i in range(GHOST, m.end[X] + 1):
-                    n = row + i
-                    diffusivity[axis, n] = is_open[axis, n] * (factor * (viscosity[n] + viscosity[n - s]) + rest)
-                    flux[axis, n] = 0
+    cdef const Fields* f = <const Fields*>fields
+    cdef index i, row = row_of(m, j, k), s = m.stride[axis]
+    cdef values is_open = m.is_open[axis] + mask_row(m, j, k), viscosity = f.viscosity + row
+    cdef real factor = 0.5 / f.prandtl, rest = f.molecular * (1 - 1 / f.prandtl)
+    cdef Faces out = faces[0]
+    faces.carrier = <real*>f.mass_flux[axis] + row
+    for i in range(whole(m.nx)):
+        out.diffusivity[i], out.flux[i] = is_open[i] * (factor * (viscosity[i] + viscosity[i - s]) + rest), 0
 
 
-def energy_terms(
-    const real[::1] fluid, const real[::1] concentration, real excess, const real[::1] inertia,
-    const real[::1] energy, const real[::1] epsilon, const real[::1] production, const real[::1] buoyancy,
-    real[::1] gain, real[::1] loss,
-):
-    """Eq. 10, with every sink implicit. `gain` comes in holding the value that the time levels give."""
-    cdef index i
-    cdef real density
-    for i in range(gain.shape[0]):
-        density = 1 + excess * concentration[i]
-        gain[i] = inertia[i] * gain[i] + density * (production[i] + larger(buoyancy[i], 0))
-        loss[i] = fluid[i] * (inertia[i] + density * (epsilon[i] - smaller(buoyancy[i], 0)) / energy[i])
+cdef void _energy_terms(const void* fields, const Mesh* m, index j, index k, real* gain, real* loss) noexcept nogil:
+    """Eq. 10, with every sink implicit."""
+    cdef const Fields* f = <const Fields*>fields
+    cdef index i, n, row = row_of(m, j, k), mask = mask_row(m, j, k)
+    cdef real density, excess = f.excess, memory = f.memory
+    for i in range(whole(m.nx)):
+        n = row + i
+        density = 1 + excess * f.concentration[n]
+        gain[i] = f.inertia[n] * extrapolated(f.now[n], f.old[n], memory) + density * (f.production[n] + larger(f.buoyancy[n], 0))
+        loss[i] = m.fluid[mask + i] * (f.inertia[n] + density * (f.epsilon[n] - smaller(f.buoyancy[n], 0)) / f.energy[n])
 
 
-def dissipation_terms(
-    const real[::1] fluid, const real[::1] concentration, real excess, const real[::1] inertia,
-    const real[::1] energy, const real[::1] epsilon, const real[::1] eddy, const real[::1] production,
-    const real[::1] buoyancy, const real[::1] second_constant, real[::1] gain, real[::1] loss,
-):
+cdef void _dissipation_terms(const void* fields, const Mesh* m, index j, index k, real* gain, real* loss) noexcept nogil:
     """Eq. 11, with Newton's form of the sink. The source takes ε/k as Cμ k/νt with the new k, so that νt
     cannot overshoot in sudden shear."""
-    cdef index i
-    cdef index row, n, nx = gain.shape[0] // second_constant.shape[0]
-    cdef real density, source, decay
-    for row in range(second_constant.shape[0]):
-        for i in range(nx):
-            n = row * nx + i
-            density = 1 + excess * concentration[n]
-            source = C_EPSILON_1 * production[n] + C_EPSILON_3 * larger(buoyancy[n], 0)
-            decay = second_constant[row] * epsilon[n] / energy[n]
-            gain[n] = inertia[n] * gain[n] + density * (source * C_MU * energy[n] / eddy[n] + decay * epsilon[n])
-            loss[n] = fluid[n] * (inertia[n] + density * (2 * decay - C_EPSILON_3 * smaller(buoyancy[n], 0) / energy[n]))
+    cdef const Fields* f = <const Fields*>fields
+    cdef index i, n, row = row_of(m, j, k), mask = mask_row(m, j, k)
+    cdef real density, source, decay, per_energy, excess = f.excess, memory = f.memory, wind = f.wind_destruction[k]
+    cdef real change = f.second_constant[k] - C_EPSILON_2
+    for i in range(whole(m.nx)):
+        n = row + i
+        density, per_energy = 1 + excess * f.concentration[n], 1 / f.energy[n]
+        source = C_EPSILON_1 * f.production[n] + C_EPSILON_3 * larger(f.buoyancy[n], 0)
+        decay = f.epsilon[n] * per_energy
+        decay *= C_EPSILON_2 + change * smaller(wind / (decay * f.epsilon[n] + 1e-30), 1)
+        gain[i] = f.inertia[n] * extrapolated(f.now[n], f.old[n], memory) + density * (
+            source * C_MU * f.energy[n] / f.eddy[n] + decay * f.epsilon[n]
+        )
+        loss[i] = m.fluid[mask + i] * (f.inertia[n] + density * (2 * decay - C_EPSILON_3 * smaller(f.buoyancy[n], 0) * per_energy))
+
+
+def assemble_turbulence(turbulence, variable, real prandtl, real memory, tuple extras):
+    """`variable` is k or ε."""
+    cdef Mesh m = unpack(turbulence.mesh)
+    cdef Fields f
+    state = turbulence.state
+    addresses(state.mass_flux, f.mass_flux)
+    f.viscosity, f.concentration, f.inertia = address(state.viscosity), address(state.concentration.new), address(state.inertia)
+    f.energy, f.epsilon, f.eddy = address(state.energy.new), address(state.dissipation.new), address(turbulence.eddy)
+    f.production, f.buoyancy = address(turbulence.production), address(turbulence.buoyancy)
+    f.now, f.old, f.second_constant = address(variable.now), address(variable.old), address(turbulence.upkeep.decay)
+    f.wind_destruction = address(turbulence.upkeep.destruction)
+    f.molecular, f.prandtl, f.excess, f.memory = turbulence.physics.viscosity, prandtl, turbulence.physics.excess, memory
+    cdef Equation equation = Equation(&f, _face_terms, _dissipation_terms, address(variable.new), CENTRED)
+    if variable is state.energy:
+        equation.volume_terms = _energy_terms
+    assemble(&equation, &m, turbulence.transport, extras)
 
 
 def wall_friction(
@@ -216,12 +243,3 @@ def wall_dissipation(walls, const real[::1] energy, real[::1] epsilon):
     for face in range(cell.shape[0]):
         speed2 = sqrtf(C_MU) * energy[cell[face]]
         epsilon[cell[face]] += larger(speed2 * sqrtf(speed2) * weight[face], 1e-15)
-
-
-def add_wall_drag(drag, const real[::1] friction, real[::1] gain, real[::1] loss):
-    cdef const index[::1] node = drag.node, face = drag.face
-    cdef const real[::1] area = drag.area, wall_speed = drag.wall_speed
-    cdef index entry
-    for entry in range(node.shape[0]):
-        loss[node[entry]] += friction[face[entry]] * area[entry]
-        gain[node[entry]] += friction[face[entry]] * area[entry] * wall_speed[entry]

@@ -116,7 +116,9 @@ class SocialForceCrowd(AgentCrowd):
     anisotropy: NonNegative = Field(0.61, le=1, description="λ: the weight of someone right behind.")
     stiffness: NonNegative = Field(120.0, le=5000, description="kn, 1/s².")
     friction: NonNegative = Field(10.0, le=5000, description="kt, 1/(m s).")
-    sidestep: NonNegative = Field(1.0, le=5, description="How keenly groups with different exits veer from each other.")
+    sidestep: NonNegative = Field(
+        1.0, le=5, description="How keenly groups with different exits veer from each other."
+    )
     thick_smoke: Positive | None = Field(
         None, description="Routes go round this much smoke, g/m³. Without it, what limits sight to 3 m."
     )

@@ -25,11 +25,11 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    if (arguments.ranks or 1) > 1 and not is_launched():
+        return launch(arguments.ranks, arguments.argv)
     from hpcflow.simulation import run
 
     case = options.read_case(arguments)
-    if (arguments.ranks or 1) > 1 and not is_launched():
-        return launch(arguments.ranks, arguments.argv)
     if arguments.ranks and is_launched():
         from hpcflow.parallel.team import world
 

@@ -89,17 +89,19 @@ class Block:
         return cls(team, _even_cuts(nx, columns), _even_cuts(ny, rows))
 
     def exchange(self, *arrays: Array, depth: int = GHOST) -> None:
-        """Fills the ghost cells that other ranks own, corners included."""
+        """Fills the ghost cells that other ranks own, corners included. Rows may be padded at their end."""
         if self._x_neighbours:
-            self._swap([np.swapaxes(array, 0, -1) for array in arrays], self._x_neighbours, depth)
+            self._swap(
+                [np.swapaxes(array, 0, -1) for array in arrays], self._x_neighbours, self.x.count, depth
+            )
         if self._y_neighbours:
-            self._swap(list(arrays), self._y_neighbours, depth)
+            self._swap(list(arrays), self._y_neighbours, self.y.count, depth)
 
-    def _swap(self, arrays: list[Array], neighbours: list[tuple[int, bool]], depth: int) -> None:
+    def _swap(self, arrays: list[Array], neighbours: list[tuple[int, bool]], count: int, depth: int) -> None:
         requests, unpack = [], []
         for tag, array in enumerate(arrays):
             for rank, high in neighbours:
-                edge = len(array) - GHOST if high else GHOST
+                edge = GHOST + count * high
                 before, after = array[edge - depth : edge], array[edge : edge + depth]
                 sent, ghosts = (before, after) if high else (after, before)
                 received = ghosts

@@ -40,12 +40,16 @@ class LinearSystem(Protocol):
 class _Shell:
     def __init__(self, system: LinearSystem) -> None:
         self.system = system
+        self.failure: RunError | None = None  # raised through PETSc, it would lose its message
 
     def mult(self, _: Any, vector: Any, product: Any) -> None:
         self.system.multiply(vector.array_r, product.array_w)
 
     def apply(self, _: Any, residual: Any, correction: Any) -> None:
-        self.system.precondition(residual.array_r, correction.array_w)
+        try:
+            self.system.precondition(residual.array_r, correction.array_w)
+        except RunError as error:
+            self.failure = error
 
 
 class KrylovSolver:
@@ -56,26 +60,35 @@ class KrylovSolver:
     ) -> None:
         self.name, self._system, self._team = name, system, team
         self.solves = self.iterations = 0
+        self._shell = _Shell(system)
         self.rhs, self.solution = vectors
         sizes = (system.size, PETSc.DECIDE)
         self._vectors = [PETSc.Vec().createWithArray(array, sizes, comm=team.comm) for array in vectors]
         self._ksp = PETSc.KSP().create(team.comm)
         options = PETSc.Options(f"{name}_")
-        self._assembles = options.getString("pc_type", "python") not in ("python", "none")
+        self._assembles = options.getString("pc_type", "python") != "python"
         self._has_own_floor = options.hasName("ksp_atol")
         if self._assembles:
             self._matrix = PETSc.Mat().createAIJ((sizes, sizes), nnz=(7, 4), comm=team.comm)
         else:
-            self._matrix = PETSc.Mat().createPython((sizes, sizes), _Shell(system), comm=team.comm)
+            self._matrix = PETSc.Mat().createPython((sizes, sizes), self._shell, comm=team.comm)
             self._matrix.setUp()
             self._ksp.pc.setType("python")
-            self._ksp.pc.setPythonContext(_Shell(system))
+            self._ksp.pc.setPythonContext(self._shell)
         self._ksp.setOperators(self._matrix)
         # Left to PETSc's own clean-up, the shells would be called after Python has shut down.
         weakref.finalize(self, _destroy, self._ksp, self._matrix, *self._vectors)
+        if self._assembles and defaults["ksp_type"] == "preonly":  # which leaves the iterating to our shell
+            defaults = {**defaults, "ksp_type": "gmres"}
         _configure(self._ksp, name, defaults)
-        self._tolerance, _, _, self._most_iterations = self._ksp.getTolerances()
+        self.only_preconditions = self._ksp.getType() == "preonly"
+        # From the options, since "preonly" does not read them.
+        self._tolerance = options.getReal("ksp_rtol", float(defaults["ksp_rtol"]))
+        self.most_iterations: int = options.getInt("ksp_max_it", int(defaults["ksp_max_it"]))
         self._has_own_tolerance = options.hasName("ksp_rtol")
+
+    def tolerance(self, slack: float) -> float:
+        return float(self._tolerance * (1 if self._has_own_tolerance else slack))
 
     def solve(self, noise: float, slack: float = 1.0, enough: int | None = None) -> None:
         """`noise` is the residual that rounding alone would leave, and `slack` scales our relative tolerance.
@@ -84,14 +97,13 @@ class KrylovSolver:
         """
         if self._assembles:
             self._assemble()
-        if not self._has_own_floor:
-            self._ksp.setTolerances(atol=max(noise, 1e-30))
-        if not self._has_own_tolerance:
-            self._ksp.setTolerances(rtol=slack * self._tolerance)
-        self._ksp.setTolerances(max_it=enough or self._most_iterations)
+        floor = None if self._has_own_floor else max(noise, 1e-30)
+        self._ksp.setTolerances(self.tolerance(slack), floor, max_it=enough or self.most_iterations)
         for vector in self._vectors:
             vector.stateIncrease()  # we wrote to it directly, so PETSc must drop its cached norms
         self._ksp.solve(*self._vectors)
+        if failure := self._shell.failure:
+            raise failure
         self.solves += 1
         self.iterations += self._ksp.getIterationNumber()
         reason = self._ksp.getConvergedReason()

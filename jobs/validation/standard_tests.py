@@ -65,7 +65,10 @@ def time_of(curves: Table, way_out: str, count: float) -> float:
 
 def corridor_time(model: str, speed: float) -> float:
     walker = {"one": {"positions": [[0, 1]], "max_speed": speed}}
-    return clear_time(model, case(floor((-2, 0, 40, 2)), {"end": line(40, 0, 40, 2)}, walker) | {"output": {"interval": 0.1}})
+    return clear_time(
+        model,
+        case(floor((-2, 0, 40, 2)), {"end": line(40, 0, 40, 2)}, walker) | {"output": {"interval": 0.1}},
+    )
 
 
 @standard("Corridor speed (IMO 1)")
@@ -129,7 +132,8 @@ def demographics(model: str) -> Outcome:
     """A continuum draws no sample, so five groups stand for the quintiles of the uniform 0.97-1.62 m/s."""
     speeds = 0.97 + 0.65 * (np.arange(5) + 0.5) / 5
     groups = {
-        f"g{n}": people(10, -0.25, 0, 0.25, 200, max_speed=float(v), exits=[f"g{n}"]) for n, v in enumerate(speeds)
+        f"g{n}": people(10, -0.25, 0, 0.25, 200, max_speed=float(v), exits=[f"g{n}"])
+        for n, v in enumerate(speeds)
     }
     with simulated_by(
         model, case(floor((-1, 0, 40, 200)), dict.fromkeys(groups, line(40, 0, 40, 200)), groups, cell=1)
@@ -251,7 +255,10 @@ def fundamental_diagram(model: str) -> Outcome:
             model, case(floor((0, 0, 1000, 10)), {"end": line(1000, 0, 1000, 10)}, groups, 60, cell=1)
         ) as results:
             crowd = results.fields("crowd")
-            first, last = ((crowd.at("density", t) * crowd.at("floor_area"))[:, crowd.centres[0] < 500].sum() for t in (0, 60))
+            first, last = (
+                (crowd.at("density", t) * crowd.at("floor_area"))[:, crowd.centres[0] < 500].sum()
+                for t in (0, 60)
+            )
         speeds.append((first - last) / (60 * 10 * density))
     return bool(
         (np.diff(speeds) < 0).all() and min(speeds) > 0

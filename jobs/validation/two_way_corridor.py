@@ -27,7 +27,12 @@ def corridor_case(model: str, fluxes: dict[int, Any]) -> dict[str, Any]:
         for sign, flux in fluxes.items()
     }
     site = {"rectangle": [-END, 0, END, WIDTH], "exits": exits}
-    return {"duration": LAST, "site": site, "crowd": {"model": model, "inflows": inflows}, "output": {"floor_interval": 1}}
+    return {
+        "duration": LAST,
+        "site": site,
+        "crowd": {"model": model, "inflows": inflows},
+        "output": {"floor_interval": 1},
+    }
 
 
 def density_and_speed(case: dict[str, Any]) -> tuple[float, float]:
@@ -35,7 +40,9 @@ def density_and_speed(case: dict[str, Any]) -> tuple[float, float]:
     with simulated(case) as results:
         crowd, curves = results.fields("crowd"), results.evacuation
         middle = np.abs(crowd.centres[0]) < REACH
-        density = np.mean([frame[:, middle].mean() for time, frame in crowd.frames("density") if time >= FIRST])
+        density = np.mean(
+            [frame[:, middle].mean() for time, frame in crowd.frames("density") if time >= FIRST]
+        )
     flow = np.diff(np.interp([FIRST, LAST], curves["time_s"], curves["evacuated"]))[0] / (LAST - FIRST)
     return float(density), float(flow / (WIDTH * density))
 
@@ -44,8 +51,13 @@ def main(data: Path, models: list[str]) -> None:
     rows, edges, fluxes = rows_of(data / "corridor-two-way.csv"), np.arange(0, LAST + 1, BIN), {}
     for sign in (1, -1):
         counts, _ = np.histogram([row["t_in_s"] - 1 for row in rows if row["direction_x"] == sign], edges)
-        fluxes[sign] = np.column_stack([np.repeat(edges, 2)[1:-1], np.repeat(counts, 2) / (BIN * WIDTH)]).tolist()
-    outcomes = ([model, *(f"{value:.2f}" for value in density_and_speed(corridor_case(model, fluxes)))] for model in models)
+        fluxes[sign] = np.column_stack(
+            [np.repeat(edges, 2)[1:-1], np.repeat(counts, 2) / (BIN * WIDTH)]
+        ).tolist()
+    outcomes = (
+        [model, *(f"{value:.2f}" for value in density_and_speed(corridor_case(model, fluxes)))]
+        for model in models
+    )
     print_table(["Model", "People per m² (measured 1.0)", "m/s (measured 1.03)"], outcomes)
 
 

@@ -67,9 +67,7 @@ class Hybrid(Agents):
         )
         deposit(plan, people, self.kernel_radius, self._fields)
         limit, x, y = self.settings.max_density, people["x"].copy(), people["y"].copy()
-        self._sweeps += crush.solve_pressure(
-            plan.links, self._fields, limit, plan.cell, TICK, self._pressure
-        )
+        self._sweeps += crush.solve_pressure(plan.links, self._fields, limit, plan.cell, TICK, self._pressure)
         np.maximum(
             self.peaks["peak_pressure"], self._pressure, out=self.peaks["peak_pressure"], casting="same_kind"
         )

@@ -77,7 +77,15 @@ class Mixture(Godunov):
             self._lag,
         )
         kernels.find_rates(
-            *state, self.routes, self._headings, self._lag, spans, settings.separation, per_cell, self._rates, self._mass_flux
+            *state,
+            self.routes,
+            self._headings,
+            self._lag,
+            spans,
+            settings.separation,
+            per_cell,
+            self._rates,
+            self._mass_flux,
         )
         self._carried[...] = self.velocity
         viscous = settings.viscosity * per_cell / ground.cell

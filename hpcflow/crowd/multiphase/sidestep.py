@@ -8,7 +8,10 @@ from hpcflow.kernels.costs import blur
 
 GLANCE = 0.4  # m: the standard deviation over which others are noticed
 import os
-ALIKE = float(os.environ.get("AL",0.5))  # how much people mind those who go their way, beside those who come head-on
+
+ALIKE = float(
+    os.environ.get("AL", 0.5)
+)  # how much people mind those who go their way, beside those who come head-on
 UNEVENNESS = 0.2  # of that notice, from cell to cell: a perfectly even crowd would not know which way to veer
 
 
@@ -32,7 +35,9 @@ class Sidestep:
         if len(routes) == 1 or not self._keenness:
             return headings
         slopes = [self._slope(densities[:, species]) for species in range(len(routes))]
-        fade = self._ground.law.speed(densities.sum(axis=1).ravel()).reshape(densities[:,0].shape)**float(os.environ.get("FADE",1))
+        fade = self._ground.law.speed(densities.sum(axis=1).ravel()).reshape(densities[:, 0].shape) ** float(
+            os.environ.get("FADE", 1)
+        )
         bent = np.empty_like(headings)
         for species, own in enumerate(headings):
             left = np.stack([-own[:, 1], own[:, 0]], axis=1)

@@ -4,7 +4,8 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.gas.rans.domain import AXES, Z
-from hpcflow.gas.rans.mesh import INSIDE, Mesh
+from hpcflow.gas.rans.layout import INSIDE
+from hpcflow.gas.rans.mesh import Mesh
 from hpcflow.parallel.blocks import GHOST
 
 

@@ -8,8 +8,10 @@ from shapely.geometry.base import BaseGeometry
 
 from hpcflow.arrays import Array
 from hpcflow.gas.rans.domain import AXES, X, Y, Z
-from hpcflow.gas.rans.mesh import INSIDE, Mesh
+from hpcflow.gas.rans.layout import INSIDE
+from hpcflow.gas.rans.mesh import Mesh
 from hpcflow.gas.rans.state import Variable
+from hpcflow.gas.rans.transport import Extras
 from hpcflow.site.air_space import covered_share, layer_share
 
 BETA_P, BETA_D, C_EPSILON_4, C_EPSILON_5 = 1.0, 5.1, 0.9, 0.9
@@ -50,11 +52,9 @@ class Canopy:
         self.speed = np.sqrt(squares)
         self.braking = self.drag * self.speed
 
-    def add_energy_terms(self, gain: Array, loss: Array) -> None:
-        gain[self.cells] += self.braking * BETA_P * self.speed**2
-        loss[self.cells] += self.braking * BETA_D
+    def energy_terms(self) -> Extras:
+        return Extras(self.cells, self.braking * BETA_P * self.speed**2, self.braking * BETA_D)
 
-    def add_dissipation_terms(self, energy: Array, dissipation: Array, gain: Array, loss: Array) -> None:
-        frequency = dissipation[self.cells] / energy[self.cells]
-        gain[self.cells] += self.braking * C_EPSILON_4 * BETA_P * self.speed**2 * frequency
-        loss[self.cells] += self.braking * C_EPSILON_5 * BETA_D
+    def dissipation_terms(self, energy: Array, dissipation: Array) -> Extras:
+        cells, gain, loss = self.energy_terms()
+        return Extras(cells, C_EPSILON_4 * gain * dissipation[cells] / energy[cells], C_EPSILON_5 * loss)

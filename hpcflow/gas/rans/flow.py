@@ -16,8 +16,8 @@ from hpcflow.gas.rans.pressure import Pressure
 from hpcflow.gas.rans.state import State, Step
 from hpcflow.gas.rans.transport import Transport
 from hpcflow.gas.rans.turbulence import Turbulence
-from hpcflow.kernels.momentum import turnover_rates, wave_frequency
-from hpcflow.kernels.turbulence import mix
+from hpcflow.kernels.rates import turnover_rates, wave_frequency
+from hpcflow.kernels.turbulence import find_inertia
 from hpcflow.parallel.team import Team
 
 FIRST_PROJECTIONS = 3  # each gains the solver's tolerance, and the first guess is far from divergence-free
@@ -28,7 +28,7 @@ class Flow:
         self.mesh = mesh = Mesh(domain, team)
         self.physics, self.outer_iterations = physics, outer_iterations
         self.state, self.boundaries, self.canopy = State(mesh), Boundaries(mesh), Canopy(mesh)
-        work, vectors = mesh.field(3), np.zeros((2, mesh.owned_cells))
+        work, vectors = mesh.field(3), mesh.zeros(2, mesh.vector_size, dtype=float)
         self.transport = Transport(mesh, work, vectors)
         self.pressure = Pressure(self.boundaries, work, vectors)
         shared = (self.state, physics, self.boundaries, self.transport)
@@ -39,7 +39,6 @@ class Flow:
         )
         self.has_gas, self.leaks = False, Leaks(mesh)
         self.outflow = 0.0  # m³ of gas that has left this block through the sides since it was last read
-        self.rate = mesh.field()  # Step.rate of each cell
         self._damping = mesh.field()
 
     def start_from_wind(self) -> None:
@@ -53,6 +52,7 @@ class Flow:
         self._damping.fill(1)
         for _ in range(FIRST_PROJECTIONS):
             self.pressure.project(state.velocity.now, state.pressure, self._damping, self.leaks)
+            self.pressure.change.fill(0)
         state.pressure.fill(0)
         for variable in state.variables:
             variable.forget_history()
@@ -60,7 +60,7 @@ class Flow:
     def memory(self) -> dict[str, Array]:
         """The fields that one step hands to the next."""
         state = self.state
-        fields = {"pressure": state.pressure} | {
+        fields = {"pressure": state.pressure, "pressure_change": self.pressure.change} | {
             f"transfer_{axis}": part for axis, part in zip("xyz", self.gas.last_transfer, strict=True)
         }
         for level in ("now", "old"):
@@ -77,11 +77,8 @@ class Flow:
         self.state.concentration.now += concentration
         self.boundaries.fill_scalar(self.state.concentration.now, self.state.velocity.now, 0.0)
 
-    def advance(self, step: Step) -> None:
-        self.rate.fill(step.rate)
-        self.advance_at_local_rates(step)
-
-    def advance_at_local_rates(self, step: Step) -> None:
+    def advance(self, step: Step, local_rates: Array | None = None) -> None:
+        """`local_rates` give each cell a Step.rate of its own."""
         state = self.state
         for variable in state.variables:
             variable.guess(step)
@@ -89,38 +86,39 @@ class Flow:
         for iteration in range(self.outer_iterations):
             # Extrapolated, the explicit cross terms of the gas flux would be unstable.
             self.turbulence.prepare(state.concentration.new if iteration else state.concentration.now)
-            self._iterate(step)
+            self._iterate(step, local_rates)
         for variable in state.variables:
             variable.accept()
         if self.has_gas:
             self.outflow += self.gas.accept()
 
-    def _iterate(self, step: Step) -> None:
+    def _iterate(self, step: Step, local_rates: Array | None) -> None:
         state, turbulence = self.state, self.turbulence
         if self.has_gas:
-            self.gas.solve(step, turbulence.spreading, turbulence.cross_flux, self.leaks)
-        else:
-            state.mass_flux[...] = state.velocity.new
-        mix(state.concentration.new, self.physics.excess, self.rate, 1, 0, state.inertia)
+            self.gas.solve(step, turbulence, self.leaks)
+        state.mass_flux = self.gas.mass_flux if self.has_gas else state.velocity.new
+        density = (state.concentration.new, self.physics.excess, step.rate, local_rates)
+        find_inertia(*density, state.inertia)
         turbulence.solve(step, self.canopy)
-        damping = self._damping_with_drag()
+        damping = self._damping_with_drag(density)
         self.momentum.predict(step, damping, turbulence)
         self.pressure.project(
             state.velocity.new, state.pressure, damping, self.leaks, self.gas.is_pure_somewhere
         )
 
-    def _damping_with_drag(self) -> Array:
+    def _damping_with_drag(self, density: tuple) -> Array:
         if not self.canopy.exists and not self.leaks.leaks:
             return self.state.inertia
-        self._damping[...] = self.state.inertia
+        find_inertia(*density, self._damping)
         self._damping[self.canopy.cells] += self.canopy.braking
-        self.leaks.add_dilution(self._damping)  # what leaks in brings no momentum
+        cells, _, dilution = self.leaks.dilution()
+        self._damping[cells] += dilution  # what leaks in brings no momentum
         self.mesh.exchange(self._damping, depth=1)
         return self._damping
 
     def fastest_rate(self) -> float:
         """The Courant number that a step of one second would have, for the flow or for gravity waves."""
-        rates = [turnover_rates(self.mesh, self.state.velocity.now, self.rate)]
+        rates = [turnover_rates(self.mesh, self.state.velocity.now)]
         if self.has_gas:
             rates.append(wave_frequency(self.mesh, self.state.concentration.now, self.physics.buoyancy))
         rate = self.mesh.team.max(max(rates) if np.isfinite(rates).all() else np.inf)

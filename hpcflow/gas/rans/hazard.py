@@ -15,13 +15,13 @@ from hpcflow.case.site import Site
 from hpcflow.coupling import FloorField, Hazard
 from hpcflow.errors import RunError
 from hpcflow.fields import Frame
-from hpcflow.gas.rans import spin_up
 from hpcflow.gas.rans.domain import X, Y, build_domain
 from hpcflow.gas.rans.flow import Flow
 from hpcflow.gas.rans.mixture import Mixture
 from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.probes import BreathingPlane, Sensors
 from hpcflow.gas.rans.releases import Releases
+from hpcflow.gas.rans.spin_up import SpinUp
 from hpcflow.gas.rans.state import Variable
 from hpcflow.gas.rans.stepping import Clock
 from hpcflow.gas.rans.watch import Watch
@@ -57,21 +57,16 @@ class RansHazard(Hazard):
             domain.grid.centres(X), domain.grid.centres(Y), mesh.block.assemble(self._plane.air)
         )
         self._frames: list[Frame] = []
-        self._spin_ups, self._unsteadiness = 0, np.inf if gas.spin_up and domain.wind.top_speed else 0.0
+        self._spin_up = SpinUp(self.flow, gas.spin_up)
         self._reached = 0.0
         # Time, released, in the domain, outflow, and the sensors, at the last two time levels:
         self._readings = np.zeros((2, 4 + len(gas.sensors)))
         self._extremes = np.zeros(2)  # −min and max of the concentration so far
 
     def prepare(self) -> Iterator[str]:
-        if not self._spin_ups:
-            self.flow.start_from_wind()
-        while self._unsteadiness >= 1 and self._spin_ups < spin_up.MAX_ITERATIONS:
-            self._unsteadiness = spin_up.iterate(self.flow)
-            self._spin_ups += 1
-            yield f"spinning up the wind: iteration {self._spin_ups}, {self._unsteadiness:.1f} times the tolerance"
+        yield from self._spin_up.run()
         for solver in self._solvers():
-            solver.solves = solver.iterations = 0
+            solver.solves = solver.iterations = self.flow.transport.operator.sweeps = 0
         self._releases.let_go(0.0)
         self._take_readings()
         self._record_slice()
@@ -176,7 +171,12 @@ class RansHazard(Hazard):
         return self.flow.pressure.solver, self.flow.transport.solver
 
     def effort(self) -> dict[str, float]:
-        return {"spin_up_iterations": self._spin_ups} | {
+        sweeps, passes = self.flow.transport.operator.sweeps, self.flow.gas.passes
+        return {
+            "spin_up_iterations": len(self._spin_up.changes),
+            "transport_sweeps": sweeps,
+            "limiter_passes": passes,
+        } | {
             f"{solver.name}_{what}": getattr(solver, what)
             for solver in self._solvers()
             for what in ("solves", "iterations")
@@ -186,23 +186,16 @@ class RansHazard(Hazard):
         return {"petsc": petsc_version()}
 
     def warnings(self) -> list[str]:
-        found = self._releases.warnings + self._watch.warnings()
-        if self._spin_ups < spin_up.MAX_ITERATIONS:
-            return found
-        unsteady = (
-            f"the wind still changed {self._unsteadiness:.1f} times faster than the tolerance after the spin-up; "
-            "it is probably unsteady, and the release met one moment of it"
-        )
-        return [unsteady, *found]
+        return self._spin_up.warnings() + self._releases.warnings + self._watch.warnings()
 
     def arrays(self) -> dict[str, tuple[Block, Array]]:
         mesh = self.flow.mesh
-        return {name: (mesh.block, field.reshape(mesh.shape)) for name, field in self.flow.memory().items()}
+        return {name: (mesh.block, mesh.unpadded(field)) for name, field in self.flow.memory().items()}
 
     def record(self) -> dict[str, Any]:
         return {
             "clock": [self.clock.time, self.clock.last_length, self._reached],
-            "spin_up": [self._spin_ups, self._unsteadiness],
+            "spin_up": self._spin_up.changes,
             "readings": self._readings.tolist(),
             "extremes": self._extremes.tolist(),
             "releases": self._releases.record(),
@@ -212,7 +205,7 @@ class RansHazard(Hazard):
 
     def restore(self, record: dict[str, Any]) -> None:
         self.clock.time, self.clock.last_length, self._reached = record["clock"]
-        self._spin_ups, self._unsteadiness = record["spin_up"]
+        self._spin_up.changes = record["spin_up"]
         self._readings, self._extremes = np.array(record["readings"]), np.array(record["extremes"])
         self._watch.notes = record["watch"]
         self._releases.restore(record["releases"])

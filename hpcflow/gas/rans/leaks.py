@@ -1,5 +1,8 @@
 """Continuous releases: a source of volume in the pressure equation, and of gas in the concentration's."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from hpcflow.arrays import Array
@@ -8,8 +11,10 @@ from hpcflow.case.shapes import area_of
 from hpcflow.errors import InputError
 from hpcflow.gas.rans.canopy import Prism
 from hpcflow.gas.rans.domain import Z
-from hpcflow.gas.rans.mesh import INSIDE, REAL, Mesh
+from hpcflow.gas.rans.layout import REAL
+from hpcflow.gas.rans.mesh import Mesh
 from hpcflow.gas.rans.mixture import Mixture
+from hpcflow.gas.rans.transport import Extras
 from hpcflow.kernels.concentration import volume_and_range
 
 LOOK_AHEAD = 2.0  # s: the longest step
@@ -35,9 +40,7 @@ class Leak:
         self.volumes = np.prod(
             [mesh.widths[axis][mesh.position(self.cells, axis)] for axis in range(3)], axis=0
         )
-        numbers = np.full(mesh.shape, -1, np.intp)
-        numbers[INSIDE, INSIDE, INSIDE].flat[:] = np.arange(mesh.owned_cells)
-        self.rows = numbers.reshape(-1)[self.cells]  # in a PETSc vector
+        self.rows = mesh.vector_rows(self.cells)
         self.held_back = 0.0
 
     def released(self, time: float) -> float:
@@ -51,9 +54,8 @@ class Leak:
 class Leaks:
     def __init__(self, mesh: Mesh, leaks: list[Leak] | None = None) -> None:
         self._mesh, self.leaks = mesh, leaks or []
-        self._start = mesh.field() if leaks else None
-        self._flows: list[float] = []
-        self._amounts: list[float] = []
+        self._cells = np.unique(np.concatenate([np.empty(0, np.intp), *(leak.cells for leak in self.leaks)]))
+        self._flows = self._amounts = [0.0] * len(self.leaks)
 
     def fastest_rate(self, time: float) -> float:
         moments = time + LOOK_AHEAD * np.linspace(0, 1, 5)
@@ -65,20 +67,23 @@ class Leaks:
         self._flows = [leak.expansion(start, end) for leak in self.leaks]
         self._amounts = [leak.released(end) - leak.released(start) + leak.held_back for leak in self.leaks]
 
-    def with_gas_added(self, concentration: Array) -> Array:
-        if self._start is None:
-            return concentration
-        self._start[...] = concentration
-        for leak, amount in zip(self.leaks, self._amounts, strict=False):
-            self._start[leak.cells] += (amount * leak.weights).astype(REAL)
-        return self._start
+    @contextmanager
+    def added_to(self, concentration: Array) -> Iterator[None]:
+        """For the block, `concentration` also holds this step's gas."""
+        before = concentration[self._cells]
+        for leak, amount in zip(self.leaks, self._amounts, strict=True):
+            concentration[leak.cells] += (amount * leak.weights).astype(REAL)
+        yield
+        concentration[self._cells] = before
 
-    def add_dilution(self, loss: Array) -> None:
-        for leak, flow in zip(self.leaks, self._flows, strict=False):
-            loss[leak.cells] += flow * leak.weights
+    def dilution(self) -> Extras:
+        loss = np.zeros(len(self._cells), REAL)
+        for leak, flow in zip(self.leaks, self._flows, strict=True):
+            loss[np.searchsorted(self._cells, leak.cells)] += flow * leak.weights
+        return Extras(self._cells, np.zeros_like(loss), loss)
 
     def add_expansion(self, rhs: Array) -> None:
-        for leak, flow in zip(self.leaks, self._flows, strict=False):
+        for leak, flow in zip(self.leaks, self._flows, strict=True):
             rhs[leak.rows] += flow * leak.weights * leak.volumes
 
     def hold_back_overflow(self, concentration: Array) -> None:

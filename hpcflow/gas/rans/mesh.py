@@ -1,28 +1,23 @@
-"""One rank's block of the gas grid, laid out for the kernels (see cython_ext/include/mesh.pxd)."""
+"""One rank's block of the gas grid: its distances, and its open cells and faces."""
 
 import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.gas.rans.domain import AXES, Domain, X, Y, Z
+from hpcflow.gas.rans.layout import INSIDE, LANES, Layout, padded
 from hpcflow.parallel.blocks import GHOST, Block, Span
 from hpcflow.parallel.team import Team
 from hpcflow.site.air_grid import midpoints
 from hpcflow.site.air_space import solid_heights
 
-REAL = np.float32
-INSIDE = slice(GHOST, -GHOST)
 
-
-class Mesh:
+class Mesh(Layout):
     def __init__(self, domain: Domain, team: Team) -> None:
         self.domain, self.team = domain, team
         nx, ny, nz = domain.grid.shape
-        self.block = Block.split(team, nx, ny, "gas.grid.cell")
+        super().__init__(Block.split(team, nx, ny, "gas.grid.cell"), nz + 2 * GHOST)
         self.spans = (self.block.x, self.block.y, Span((0, nz), 0))
-        self.shape = (self.block.shape[0], nz + 2 * GHOST, self.block.shape[1])
-        self.size = int(np.prod(self.shape))
-        self.owned_cells = int(np.prod([span.count for span in self.spans]))
-        self.strides = (1, self.shape[1] * self.shape[2], self.shape[2])
+        self.vector_size = self.block.y.count * nz * self.stored[2]
         # Of this block with its ghosts:
         self.edges = [
             with_ghost_edges(edges)[span.start : span.stop + 2 * GHOST + 1]
@@ -31,18 +26,16 @@ class Mesh:
         self.centres = [midpoints(edges) for edges in self.edges]
         self.widths = [np.diff(edges) for edges in self.edges]
         self.metrics = self._metrics()
-        self.fluid, self.open = self.field(), self.field(3)
+        self.fluid, self.open, self.yields = self.field(), self.field(3), self.field(3)
         self._open_cells_and_faces()
-        self.yields = self.open.copy()  # faces whose velocity the pressure may change
+        self.yields[...] = self.open  # faces whose velocity the pressure may change
         for axis, high in self.sides("inflow"):
             self.layer(self.yields[axis], axis, self.boundary_face(axis, high))[...] = 0
-
-    def field(self, components: int | None = None) -> Array:
-        return np.zeros((components, self.size) if components else self.size, REAL)
+        self.like = self._like_planes()
 
     def cube(self, field: Array) -> Array:
         """A view indexed [x, y, z], ghosts included."""
-        return field.reshape(self.shape).transpose(2, 0, 1)
+        return self.unpadded(field).transpose(2, 0, 1)
 
     def owned(self, field: Array) -> Array:
         return self.cube(field)[INSIDE, INSIDE, INSIDE]
@@ -50,10 +43,6 @@ class Mesh:
     def layer(self, field: Array, axis: int, position: int) -> Array:
         """A view of one plane across `axis`. Across x and y, its last index is z."""
         return self.cube(field)[(slice(None),) * axis + (position,)]
-
-    def exchange(self, *fields: Array, depth: int = GHOST) -> None:
-        if self.team.size > 1:
-            self.block.exchange(*(field.reshape(self.shape) for field in fields), depth=depth)
 
     def sides(self, *kinds: str) -> list[tuple[int, bool]]:
         """The sides of the domain that this block touches, or those among them of the given kinds."""
@@ -75,21 +64,31 @@ class Mesh:
 
     def position(self, cells: Array, axis: int) -> Array:
         """The index along `axis` of each flat index."""
-        return cells // self.strides[axis] % len(self.centres[axis])
+        return cells // self.strides[axis] % self.stored[(2, 0, 1)[axis]]
+
+    def vector_rows(self, cells: Array) -> Array:
+        """Where owned cells lie in a PETSc vector."""
+        i, j, k = (self.position(cells, axis) for axis in AXES)
+        return ((j - GHOST) * self.spans[Z].count + k - GHOST) * self.stored[2] + i
 
     def _metrics(self) -> Array:
-        lines = max(self.shape[:2])
-        table = np.ones((len(AXES), 2, 8, lines, self.shape[2]), REAL)
+        table = self.zeros(len(AXES), 2, 8, padded(max(self.stored)) + 2 * LANES)
         for axis in AXES:
             edges, centres = self.edges[axis], self.centres[axis]
             staggered_faces = np.concatenate([[2 * edges[0] - centres[0]], centres])
             for staggered, (nodes, faces) in enumerate([(centres, edges), (edges[:-1], staggered_faces)]):
-                values = _line_metrics(nodes, faces)
-                if axis == X:
-                    table[axis, staggered] = values[:, None, :]
-                else:
-                    table[axis, staggered, :, : len(nodes)] = values[:, :, None]
-        return table.reshape(-1, lines, self.shape[2])
+                table[axis, staggered, :, LANES : LANES + len(nodes)] = _line_metrics(nodes, faces)
+        return table.reshape(-1, table.shape[-1])
+
+    def _like_planes(self) -> Array:
+        masks = [mask.reshape(self.stored) for mask in (self.fluid, *self.open, *self.yields)]
+        is_same = [
+            all(np.array_equal(mask[j], mask[j + 1]) for mask in masks) for j in range(self.stored[0] - 1)
+        ]
+        like = np.arange(self.stored[0])
+        for j in range(3, len(like) - 1):
+            like[j] = like[j - 1] if all(is_same[j - 3 : j + 1]) else j
+        return like
 
     def _open_cells_and_faces(self) -> None:
         # Ghosts beyond the domain take the place of the last real cell, and so inherit its solid.

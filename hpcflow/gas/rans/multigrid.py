@@ -8,8 +8,10 @@ on the ranks. Small levels are held whole by every rank.
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.gas.rans.mesh import REAL, Mesh, with_ghost_edges
+from hpcflow.gas.rans.layout import REAL, Layout
+from hpcflow.gas.rans.mesh import Mesh, with_ghost_edges
 from hpcflow.gas.rans.operators import Operator
+from hpcflow.kernels.levels import load, store
 from hpcflow.kernels.stencil import Stencil, add_parents, gather
 from hpcflow.parallel.blocks import GHOST, Block, Span
 from hpcflow.parallel.team import alone
@@ -20,20 +22,35 @@ WHOLE_LEVEL_CELLS = 8000  # below this, messages cost more than repeating the wo
 PAIR_WIDTH = 3.0  # widest pair, in units of the level's nominal cell
 
 
-class Level:
+class Level(Layout):
     def __init__(self, block: Block, layers: int, centres: list[Array], work: Array | None = None) -> None:
-        self.block, self.centres = block, centres  # centres are global, with one ghost on each side
-        self.shape = (block.shape[0], layers, block.shape[1])
-        self.stencil = Stencil(self.shape, True, block.x.start + block.y.start)
-        self.rhs, self.x, self.residual = np.zeros((3, np.prod(self.shape)), REAL) if work is None else work
+        super().__init__(block, layers)
+        self.centres = centres  # global, with one ghost on each side
+        self.stencil = Stencil(self, block.x.start + block.y.start)
+        self.rhs, self.x, self.residual = self.field(3) if work is None else work
+        # Both colours are done in one pass over memory, but in the planes that wait for another rank.
+        y = block.y
+        first, end = GHOST + (not y.at_edge(False)), GHOST + y.count - (not y.at_edge(True))
+        self._together = range(first, end) if block.x.count == block.x.total else range(0)
+        self._apart = np.setdiff1d(GHOST + np.arange(y.count), np.array(self._together, int)).astype(np.intp)
 
-    def exchange(self, field: Array) -> None:
-        if self.block.team.size > 1:
-            self.block.exchange(field.reshape(self.shape), depth=1)
+    def smooth(self, colour: int, from_zero: bool = False) -> None:
+        """The columns of this colour, and then the others."""
+        self.stencil.smooth(self.rhs, self.x, colour, from_zero, self._together.start, self._together.stop)
+        self.exchange(self.x, depth=1)
+        self.stencil.relax(self.rhs, self.x, 1 - colour, self._apart)
+        self.exchange(self.x, depth=1)
 
-    def relax(self, colour: int, from_zero: bool = False) -> None:
-        self.stencil.relax(self.rhs, None if from_zero else self.x, self.x, colour)
-        self.exchange(self.x)
+
+class Children:
+    """Of the coarse cells from `offset` on: the first child of each, and the weights of that and the next."""
+
+    def __init__(self, offset: int, first: Array, weights: list[Array]) -> None:
+        self.offset, self.first, self.weights = offset, first.astype(np.intc), np.array(weights, REAL)
+        changes = 1 + np.flatnonzero(np.diff(first, 2))
+        self.runs = np.unique([0, *changes, len(first)]).astype(
+            np.intc
+        )  # in each, the children are evenly spaced
 
 
 class AxisTransfer:
@@ -46,19 +63,15 @@ class AxisTransfer:
         offset = GHOST + start - coarse.start
         first = firsts[start:stop] - fine.start + GHOST
         is_pair = np.diff(firsts)[start:stop] == 2
-        self.cells = _table(offset, [first, first + is_pair], [np.ones(len(first)), is_pair])
+        self.cells = Children(offset, first, [np.ones(len(first)), is_pair])
 
         faces = np.arange(start, stop + fine.at_edge(True))
         lengthening = np.diff(fine_centres)[firsts[faces]] / np.diff(coarse_centres)[faces]
         child = firsts[faces] - fine.start + GHOST
-        self.faces = _table(offset, [child, child], [lengthening, 0 * lengthening])
+        self.faces = Children(offset, child, [lengthening, 0 * lengthening])
 
         parents = np.searchsorted(firsts, np.arange(fine.start - GHOST, fine.stop + GHOST), "right") - 1
         self.parents = (parents - coarse.start + GHOST).astype(np.intc)
-
-
-def _table(offset: int, children: list[Array], weights: list[Array]) -> tuple[int, Array, Array]:
-    return offset, np.array(children, np.intc), np.array(weights, REAL)
 
 
 class Transfer:
@@ -68,11 +81,11 @@ class Transfer:
         self.y = AxisTransfer(firsts[1], fine.block.y, coarse.block.y, fine.centres[1], coarse.centres[1])
         self._joins_ranks = coarse.block.team.size < fine.block.team.size
 
-    def restrict(self, fine: Array, coarse: Array, rows: tuple, columns: tuple) -> None:
-        self.fine.exchange(fine)
+    def restrict(self, fine: Array, coarse: Array, rows: Children, columns: Children) -> None:
+        self.fine.exchange(fine, depth=1)
         if self._joins_ranks:
             coarse.fill(0)
-        gather(fine.reshape(self.fine.shape), coarse.reshape(self.coarse.shape), rows, columns)
+        gather(fine.reshape(self.fine.stored), coarse.reshape(self.coarse.stored), rows, columns)
         if self._joins_ranks:
             self.fine.block.team.sum_in_place(coarse)
 
@@ -82,19 +95,20 @@ class Transfer:
             self.fine.stencil.links, self.coarse.stencil.links, tables, strict=True
         ):
             self.restrict(fine, coarse, *table)
-        for links in self.coarse.stencil.links[:2]:
-            self.coarse.exchange(links)
+        self.coarse.exchange(*self.coarse.stencil.links[:2], depth=1)
 
     def prolong(self) -> None:
         add_parents(
-            self.coarse.x.reshape(self.coarse.shape),
-            self.fine.x.reshape(self.fine.shape),
+            self.coarse.x.reshape(self.coarse.stored),
+            self.fine.x.reshape(self.fine.stored),
             self.y.parents,
             self.x.parents,
         )
 
 
 class Multigrid(Operator):
+    excess = 0.0
+
     def __init__(self, mesh: Mesh, work: Array) -> None:
         edges = list(mesh.domain.grid.edges[:2])
         centres = [midpoints(with_ghost_edges(line))[1:-1] for line in edges]
@@ -126,6 +140,9 @@ class Multigrid(Operator):
         self.levels.append(Level(block, layers, centres))
         self.transfers.append(Transfer(fine, self.levels[-1], firsts))
 
+    def links_of(self, cells: Array, axis: int) -> tuple[Array, Array]:
+        return self.matrix.links[axis, cells], self.matrix.links[axis, cells + self.mesh.strides[axis]]
+
     def update(self) -> None:
         """Call when the finest links have changed."""
         for transfer in self.transfers:
@@ -134,19 +151,17 @@ class Multigrid(Operator):
             level.stencil.factorise()
 
     def precondition(self, residual: Array, correction: Array) -> None:
-        self.stencil.load(residual, self.rhs)
+        load(self.mesh, residual, self.rhs)
         for transfer in self.transfers:
             level = transfer.fine
-            level.relax(RED, from_zero=True)
-            level.relax(BLACK)
+            level.smooth(RED, from_zero=True)
             level.stencil.residual_after_first_sweep(level.x, level.residual)
             transfer.restrict(level.residual, transfer.coarse.rhs, transfer.y.cells, transfer.x.cells)
-        self.levels[-1].relax(RED, from_zero=True)  # a single column
+        self.levels[-1].smooth(RED, from_zero=True)  # a single column
         for transfer in reversed(self.transfers):
             transfer.prolong()
-            transfer.fine.relax(BLACK)
-            transfer.fine.relax(RED)
-        self.stencil.store(self.x, correction)
+            transfer.fine.smooth(BLACK)
+        store(self.mesh, self.x, correction)
 
 
 def _pair_up(widths: Array, widest: float) -> Array:

@@ -1,41 +1,52 @@
 """A seven-point operator on one block, as PETSc sees it."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.gas.rans.mesh import INSIDE, Mesh
-from hpcflow.kernels.stencil import Stencil
+from hpcflow.gas.rans.layout import INSIDE
+from hpcflow.gas.rans.mesh import Mesh
+from hpcflow.kernels.levels import load
 
 
-class Operator:
-    """`work` holds three fields that are zero outside the owned cells, and may be shared."""
+class Operator(ABC):
+    """(A x)[n] = excess x[n] + Σ link (x[n] − x[neighbour]). `work` holds fields that may be shared."""
 
-    def __init__(self, mesh: Mesh, stencil: Stencil, work: Array) -> None:
-        self.mesh, self.stencil, self.size = mesh, stencil, mesh.owned_cells
-        self.rhs, self.x, self.spare = work
+    excess: float
+
+    def __init__(self, mesh: Mesh, matrix: Any, work: Array) -> None:
+        self.mesh, self.matrix, self.size = mesh, matrix, mesh.vector_size
+        self.rhs, self.x = work[:2]
+
+    @abstractmethod
+    def precondition(self, residual: Array, correction: Array) -> None: ...
+
+    @abstractmethod
+    def links_of(self, cells: Array, axis: int) -> tuple[Array, Array]:
+        """To the cell before, and to the one after."""
 
     def spread(self, vector: Array) -> Array:
         """A PETSc vector as a field with one layer of ghosts."""
-        self.stencil.load(vector, self.x)
+        load(self.mesh, vector, self.x)
         self.mesh.exchange(self.x, depth=1)
         return self.x
 
     def multiply(self, vector: Array, product: Array) -> None:
-        self.stencil.multiply(self.spread(vector), product)
+        self.matrix.multiply(self.spread(vector), product)
 
     def entries(self, first_row: int) -> Iterator[tuple[Array, Array]]:
-        mesh, links = self.mesh, self.stencil.links
-        rows = np.full(mesh.shape, -1)
+        mesh = self.mesh
+        rows, cells = np.full(mesh.stored, -1), np.arange(mesh.size).reshape(mesh.stored)[INSIDE, INSIDE]
         own_rows = first_row + np.arange(self.size)
-        rows[INSIDE, INSIDE, INSIDE].flat[:] = own_rows
-        mesh.block.exchange(rows, depth=1)
-        cells = np.arange(mesh.size).reshape(mesh.shape)[INSIDE, INSIDE, INSIDE].ravel()
-        diagonal = np.full(self.size, float(self.stencil.excess))
+        rows[INSIDE, INSIDE] = np.where(mesh.is_owned, own_rows.reshape(cells.shape), -1)
+        mesh.exchange(rows, depth=1)
+        is_owned, cells = np.resize(mesh.is_owned > 0, self.size), cells.ravel()
+        diagonal = np.full(self.size, self.excess)
         for axis, stride in enumerate(mesh.strides):
-            after = links[axis + 3, cells] if len(links) == 6 else links[axis, cells + stride]
-            for link, offset in ((links[axis, cells], -stride), (after, stride)):
-                diagonal += link
-                yield rows.ravel()[cells + offset], -link.astype(float)
+            for link, offset in zip(self.links_of(cells, axis), (-stride, stride), strict=True):
+                diagonal += is_owned * link
+                yield np.where(is_owned, rows.ravel()[cells + offset], -1), -link.astype(float)
         yield own_rows, np.where(diagonal > 0, diagonal, 1.0)

@@ -6,10 +6,17 @@ from hpcflow.arrays import Array
 from hpcflow.gas.rans.boundaries import Boundaries
 from hpcflow.gas.rans.leaks import Leaks
 from hpcflow.gas.rans.multigrid import Multigrid
-from hpcflow.kernels import momentum as kernels
+from hpcflow.kernels import projection as kernels
+from hpcflow.kernels.levels import load, store
 from hpcflow.parallel.solvers import KrylovSolver
 
-OPTIONS = {"ksp_type": "cg", "ksp_norm_type": "unpreconditioned", "ksp_rtol": "0.01", "ksp_max_it": "500"}
+OPTIONS = {
+    "ksp_type": "cg",
+    "ksp_norm_type": "unpreconditioned",
+    "ksp_rtol": "0.01",
+    "ksp_max_it": "500",
+    "ksp_initial_guess_nonzero": "true",
+}
 PURE_GAS_SLACK = 0.03  # what divergence is left would squeeze pure gas above a fraction of 1
 STILL = 1e-9  # m/s
 ROUNDING = 2e-7  # relative, of a single-precision velocity
@@ -20,18 +27,22 @@ class Pressure:
         self.mesh, self.boundaries = boundaries.mesh, boundaries
         self.multigrid = Multigrid(self.mesh, work)
         self.solver = KrylovSolver(self.mesh.team, "pressure", self.multigrid, OPTIONS, vectors)
+        self.change = self.mesh.field()  # of the last step, and so the guess for the next
         area = np.prod([np.ptp(edges) for edges in self.mesh.domain.grid.edges]) ** (2 / 3)
         self._stillness = STILL * float(area) / np.sqrt(self.mesh.domain.grid.cells)
 
     def project(
         self, velocity: Array, pressure: Array, damping: Array, leaks: Leaks, has_pure_gas: bool = False
     ) -> None:
-        links = self.multigrid.stencil.links
+        links = self.multigrid.matrix.links
         squares = kernels.pressure_system(self.mesh, velocity, damping, links, self.solver.rhs)
         leaks.add_expansion(self.solver.rhs)
         self.multigrid.update()
         noise = ROUNDING * np.sqrt(self.mesh.team.sum(squares)) + self._stillness
+        store(self.mesh, self.change, self.solver.solution)
         self.solver.solve(noise, PURE_GAS_SLACK if has_pure_gas else 1.0)
-        kernels.project(self.mesh, self.multigrid.spread(self.solver.solution), links, velocity, pressure)
+        load(self.mesh, self.solver.solution, self.change)
+        self.mesh.exchange(self.change, depth=1)
+        kernels.project(self.mesh, self.change, links, velocity, pressure)
         self.mesh.exchange(pressure, depth=1)
         self.boundaries.fill_velocity(velocity)

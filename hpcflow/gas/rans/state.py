@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from hpcflow.arrays import Array
 from hpcflow.gas.rans.mesh import Mesh
-from hpcflow.kernels.transport import extrapolate
+from hpcflow.kernels.levels import extrapolate
 
 
 @dataclass(frozen=True)
@@ -27,12 +26,13 @@ class Variable:
     def __init__(self, mesh: Mesh, components: int | None = None, positive: bool = False) -> None:
         self.old, self.now, self.new = (mesh.field(components) for _ in range(3))
         self.positive = positive
-
-    def extrapolate(self, reach: float, result: Array) -> None:
-        extrapolate(self.now.reshape(-1), self.old.reshape(-1), reach, result.reshape(-1), self.positive)
+        for level in (self.old, self.now) if positive else ():
+            level.fill(1)  # the padding is divided by too
 
     def guess(self, step: Step) -> None:
-        self.extrapolate(step.growth, self.new)
+        extrapolate(
+            self.now.reshape(-1), self.old.reshape(-1), step.growth, self.new.reshape(-1), self.positive
+        )
 
     def accept(self) -> None:
         self.old, self.now, self.new = self.now, self.new, self.old
@@ -49,7 +49,7 @@ class State:
         self.dissipation = Variable(mesh, positive=True)
         self.pressure = mesh.field()  # over the density of air, without the weight of the air and the gas
         # Worked out again in every step:
-        self.mass_flux = mesh.field(3)
+        self.mass_flux = self.velocity.new  # until there is gas
         self.inertia = mesh.field()  # ρ × rate
         self.viscosity = mesh.field()  # μ + μt
 

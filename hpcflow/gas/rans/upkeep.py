@@ -2,7 +2,8 @@
 
 The air above drives the surface layer, and the ground heats or cools it. Neither is solved for. Instead each
 layer gets the force, the buoyant production and the change to Cε2 that make the inlet profile a steady
-solution of our discrete equations over empty ground. The last two scale with the local turbulence.
+solution of our discrete equations over empty ground. The last two weaken with the local turbulence, but do
+not grow with it: in a wake the model must keep its own constants.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.gas.rans.domain import Domain, Z
-from hpcflow.gas.rans.mesh import REAL
+from hpcflow.gas.rans.layout import REAL
 from hpcflow.gas.rans.physics import AIR_VISCOSITY, C_MU, KAPPA, SIGMA_EPSILON, SIGMA_K
 from hpcflow.kernels.turbulence import DISSIPATION_CONSTANTS, smooth_wall_logarithm
 from hpcflow.parallel.blocks import GHOST
@@ -24,13 +25,17 @@ class Upkeep:
     force: Array  # (3, layers), m/s²
     stirring: Array  # production of k over νt, 1/s²; negative when stable
     decay: Array  # Cε2
+    eddy: Array  # νt of the wind
+    destruction: Array  # its ε²/k
 
 
 def upkeep_of(domain: Domain) -> Upkeep:
     wind, z, widths = domain.wind, domain.grid.centres(Z), np.diff(domain.grid.edges[Z])
     first, second, third = DISSIPATION_CONSTANTS
     if not wind.is_kept_up or len(z) < 2:
-        return _padded(np.zeros((3, len(z))), np.zeros(len(z)), np.full(len(z), second))
+        return _padded(
+            np.zeros((3, len(z))), np.zeros(len(z)), np.full(len(z), second), *np.zeros((2, len(z)))
+        )
     speed, energy, dissipation = np.hypot(*wind.velocity[:2]), wind.energy, wind.dissipation.copy()
     roughness, scale = domain.sides[Z, False].roughness, np.sqrt(np.sqrt(C_MU) * energy[0])
     dissipation[0] = scale**3 / (KAPPA * (z[0] + roughness))
@@ -56,7 +61,8 @@ def upkeep_of(domain: Domain) -> Upkeep:
         dissipation, SIGMA_EPSILON
     )
     force = -diffusion(speed, 1, wall_stress) * wind.velocity / speed
-    return _padded(force, buoyancy / eddy, np.clip(gain * energy / dissipation**2, 0.1, 10))
+    destruction = dissipation**2 / energy
+    return _padded(force, buoyancy / eddy, np.clip(gain / destruction, 0.1, 10), eddy, destruction)
 
 
 def _padded(*profiles: Array) -> Upkeep:

@@ -6,8 +6,10 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.gas.rans.domain import AXES, Side, X, Y
-from hpcflow.gas.rans.mesh import REAL, Mesh
+from hpcflow.gas.rans.layout import REAL
+from hpcflow.gas.rans.mesh import Mesh
 from hpcflow.gas.rans.physics import KAPPA
+from hpcflow.gas.rans.transport import Extras
 from hpcflow.parallel.blocks import GHOST
 
 BUILDING = Side("wall")
@@ -22,6 +24,10 @@ class WallDrag:
     area: Array  # per volume of the node
     wall_speed: Array
 
+    def terms(self, friction: Array) -> Extras:
+        loss = friction.take(self.face) * self.area
+        return Extras(self.node, loss * self.wall_speed, loss)
+
 
 class Walls:
     """Wall faces of the owned cells and of one layer of other ranks' cells."""
@@ -35,7 +41,8 @@ class Walls:
         velocity = np.repeat([side.velocity for side in sides], counts, axis=0)
         widths = np.array([mesh.widths[axis][mesh.position(self.cell, axis)] for axis in AXES])
         distance = 0.5 * widths[self.normal, np.arange(len(self.cell))]
-        _, which, walls_in_cell = np.unique(self.cell, return_inverse=True, return_counts=True)
+        beside, which, walls_in_cell = np.unique(self.cell, return_inverse=True, return_counts=True)
+        self.held = Extras.holding(beside)
 
         self.distance = distance.astype(REAL)
         # Below about e z0 the log law has no meaning, and its drag would be without bound.
@@ -46,7 +53,8 @@ class Walls:
     def _drag(self, mesh: Mesh, component: int, widths: Array, wall_speed: Array) -> WallDrag:
         face = np.tile(np.flatnonzero(self.normal != component), 2)
         node = self.cell[face] + np.repeat([0, mesh.strides[component]], len(face) // 2)
-        moves = mesh.open[component, node] > 0
+        moves = np.argsort(node, kind="stable")
+        moves = moves[mesh.open[component, node[moves]] > 0]
         face, node = face[moves], node[moves]
         node_width = np.diff(mesh.centres[component])[mesh.position(node, component) - 1]
         area = 0.5 * widths[face] / (node_width * 2 * self.distance[face])
