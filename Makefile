@@ -1,7 +1,7 @@
 BIN := .venv/bin
 SOURCES := setup.py pyproject.toml scripts/install.sh $(wildcard cython_ext/*/*)
 
-.PHONY: install demo test lint clean
+.PHONY: install demo test lint reference clean
 
 install: .venv/installed
 
@@ -23,9 +23,13 @@ lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 test: lint
 	$(BIN)/pytest
+
+reference: install
+	$(BIN)/python scripts/case_reference.py > docs/case-reference.md
 
 clean:
 	rm -rf .venv build *.egg-info hpcflow/kernels/*.so

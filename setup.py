@@ -3,7 +3,10 @@
 import os
 import platform
 import re
+import shlex
+import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -30,6 +33,9 @@ DIRECTIVES = {
 }
 SHARED = "hpcflow.kernels.shared"  # Cython's own support code, compiled once and not in every kernel
 SOURCE_COMMENT = '/* "'  # Cython heads each statement with the file it came from
+FEATURE = (
+    r"#define __(?:ARM_FEATURE_)?(AVX\w*?|FMA|BMI2?|F16C|MOVBE|GFNI|POPCNT|S?SSE[34]\w*?|SVE2?)(?:__)? 1\n"
+)
 OUR_SOURCES = ("cython_ext/", *(path.name for path in Path("cython_ext/include").iterdir()))
 LOOP_OVER_I = re.compile(r"^(?<!ivdep\n)( *for \((\w+) = [^\n]*\n\s*__pyx_v_i = \2;)", re.MULTILINE)
 
@@ -42,8 +48,18 @@ def target_flags() -> list[str]:
     return [f"-march={target}", "-mprefer-vector-width=512"]
 
 
+def required_features() -> str:
+    """The instruction sets that the target turns on, as the compiler's macros name them."""
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC"))
+    command = [*compiler, *target_flags(), "-dM", "-E", "-x", "c", os.devnull]
+    macros = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return " ".join(sorted(re.findall(FEATURE, macros)))
+
+
 def kernel(source: Path) -> Extension:
     flags = FLAGS + target_flags() + (GAS_FLAGS if source.parent.name == "gas" else [])
+    if source.stem == "target":  # it has to load on any processor
+        flags = [f'-DREQUIRED="{required_features()}"']
     return Extension(f"hpcflow.kernels.{source.stem}", [str(source)], extra_compile_args=flags)
 
 

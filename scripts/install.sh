@@ -50,5 +50,7 @@ install_system_packages
 [[ -x .venv/bin/pip ]] || /usr/bin/python3 -m venv --system-site-packages .venv
 python_requirements "$@" >.venv/requirements.txt
 .venv/bin/pip install --quiet --requirement .venv/requirements.txt
+# PedPy pins its own h5py and NumPy. The tests only read with it, which ours can do.
+[[ " $* " != *" test "* ]] || .venv/bin/pip install --quiet --no-deps pedpy==1.2.0
 echo "Compiling the kernels"
 .venv/bin/pip install --quiet --no-deps --no-build-isolation --editable .

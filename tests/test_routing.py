@@ -31,10 +31,8 @@ def test_random_costs_and_walls_reach_the_fixed_point():
     expected = np.full(np.add(cost.shape, 2), 1e30)
     expected[22, 32] = cost[21, 31] / 2
     for _ in range(600):
-        a, b = (
-            np.minimum(expected[1:-1, :-2], expected[1:-1, 2:]),
-            np.minimum(expected[:-2, 1:-1], expected[2:, 1:-1]),
-        )
+        a = np.minimum(expected[1:-1, :-2], expected[1:-1, 2:])
+        b = np.minimum(expected[:-2, 1:-1], expected[2:, 1:-1])
         both = (a + b + np.sqrt(np.maximum(2 * cost**2 - (a - b) ** 2, 0))) / 2
         update = np.where(np.abs(a - b) >= cost, np.minimum(a, b) + cost, both)
         expected[1:-1, 1:-1] = np.where(is_floor, np.minimum(expected[1:-1, 1:-1], update), 1e30)

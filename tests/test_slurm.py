@@ -42,10 +42,8 @@ def test_two_ranks_through_srun_with_awkward_names(slurm, yard_run, tmp_path):
     settings.write_text(
         'launcher = "srun --mpi=pmix"\nsetup = ["echo site setup"]\nsbatch = ["--comment=ours"]'
     )
-    case, folder = (
-        write_case(tmp_path / f"{AWKWARD}.toml", YARD, {"title": AWKWARD + "\ntouch planted"}),
-        tmp_path / AWKWARD,
-    )
+    case = write_case(tmp_path / f"{AWKWARD}.toml", YARD, {"title": AWKWARD + "\ntouch planted"})
+    folder = tmp_path / AWKWARD
     (job,) = submit(
         slurm, case, "-o", folder, "-n", 2, "--partition=main", env={"HPCFLOW_CLUSTER": str(settings)}
     )

@@ -194,4 +194,4 @@ def dodge(uint64_t seed, index moment, double tick, Person[::1] people):
         p.dodge = p.stuck > PATIENCE and draw(seed, p.id, moment, DODGING) < 0.3
         if p.dodge:
             angle = 8 * EIGHTH * draw(seed, p.id, moment, DODGE)
-            p.ex, p.ey = cos(angle), sin(angle)
+            p.ex, p.ey, p.speed = cos(angle), sin(angle), p.free * p.ease * p.pace

@@ -8,8 +8,6 @@ from agents cimport (
 )
 from walking cimport Law, law_of, speed
 
-cdef double CREEP = 0.15  # of the free speed: even a jam presses on
-
 
 def sort(plan, const Person[::1] people, Person[::1] result, int[::1] firsts):
     """Those on the floor by their square metre, then those who wait, then those who are out."""
@@ -27,7 +25,7 @@ def sort(plan, const Person[::1] people, Person[::1] result, int[::1] firsts):
         firsts[keys[n] + 1] += 1
 
 
-def look_around(crowd, Person[::1] people, double touching, int[::1] starts, int[::1] pairs):
+def look_around(crowd, Person[::1] people, double touching, double creep, int[::1] starts, int[::1] pairs):
     """Sets the speed that each wants (eqs 7, 8 and 11), and lists the later people within `touching` of each.
 
     Returns how long `pairs` has to be. If it is shorter, the list is unfinished.
@@ -57,7 +55,7 @@ def look_around(crowd, Person[::1] people, double touching, int[::1] starts, int
                 near[m] += counts
                 pairs[min(count, room)] = m
                 count += squared < touching * touching
-        x = max(speed(law, (found + near[n]) / (3.141592653589793 * counting * counting)), CREEP) if counting else 1
+        x = max(speed(law, (found + near[n]) / (3.141592653589793 * counting * counting)), creep) if counting else 1
         people[n].speed = people[n].free * people[n].ease * min(x, people[n].pace) if people[n].state == MOVING else 0
     starts[people.shape[0]] = count
     return count + 1

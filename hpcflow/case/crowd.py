@@ -115,7 +115,7 @@ class SocialForceCrowd(AgentCrowd):
     repulsion_range: Positive = Field(0.1, ge=0.02, le=0.5, description="B, m.")
     anisotropy: NonNegative = Field(0.61, le=1, description="λ: the weight of someone right behind.")
     stiffness: NonNegative = Field(120.0, le=5000, description="kn, 1/s².")
-    friction: NonNegative = Field(10.0, le=5000, description="kt, 1/(m s).")
+    friction: NonNegative = Field(2.0, le=5000, description="kt, 1/(m s).")
     sidestep: NonNegative = Field(
         1.0, le=5, description="How keenly groups with different exits veer from each other."
     )

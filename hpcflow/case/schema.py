@@ -22,12 +22,10 @@ from hpcflow.case.site import Site
 from hpcflow.case.smoke import SmokeGas
 from hpcflow.case.values import Integer, KeyProblem, Positive, Table, at_most_pure
 
-GAS_MODELS = {"rans": RansGas, "smoke": SmokeGas, "uniform": UniformGas}
+GAS_MODELS: dict[str, type[Table]] = {"rans": RansGas, "smoke": SmokeGas, "uniform": UniformGas}
 CONCENTRATION_KEYS = ("gas.concentration", "crowd.response.reference", "crowd.response.critical")
-MODELS: dict[str, Mapping[str, type[Table]]] = {
-    "gas": GAS_MODELS,
-    "crowd": CROWD_MODELS,
-}  # the first of each is the default
+# The first of each is the default.
+MODELS: dict[str, Mapping[str, type[Table]]] = {"gas": GAS_MODELS, "crowd": CROWD_MODELS}
 
 
 class Output(Table):

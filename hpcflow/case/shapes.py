@@ -12,9 +12,12 @@ from hpcflow.case.values import KeyProblem, Number, Point, Positive, Table
 
 SHAPE_KEYS = ("rectangle", "circle", "polygon", "line", "wkt", "file")
 CIRCLE_SIDES = 96
+MAX_VERTICES, FARTHEST, DEEPEST = 1_000_000, 1e9, 50  # of one shape; m from the origin; brackets in its text
 
 
 class Shape(Table):
+    """Give exactly one of the first six."""
+
     dimensions: ClassVar[tuple[int, ...]] = (2,)  # 1 allows lines, 2 areas
 
     rectangle: tuple[Number, Number, Number, Number] | None = Field(None, description="`[x0, y0, x1, y1]`.")
@@ -53,6 +56,11 @@ class Shape(Table):
         return self
 
     def _check_geometry(self) -> None:
+        points = shapely.get_coordinates(self.geometry)
+        if len(points) > MAX_VERTICES or not (np.abs(points) <= FARTHEST).all():
+            raise ValueError(
+                f"must have at most {MAX_VERTICES:,} vertices, all within {FARTHEST:g} m of the origin"
+            )
         if self.geometry.is_empty or self.geometry.length == 0:
             raise ValueError("has no size")
         for part in parts(self.geometry):
@@ -77,10 +85,19 @@ class Shape(Table):
             return shapely.Polygon(self.polygon)
         if self.line:
             return shapely.LineString(self.line)
+        check_nesting(self.wkt or "")
         try:
             return shapely.force_2d(shapely.from_wkt(self.wkt))
         except (shapely.errors.ShapelyError, NotImplementedError) as error:
             raise ValueError(f"is not well-known text: {error}") from None
+
+
+def check_nesting(text: str) -> None:
+    """GEOS reads well-known text by recursion, and would overflow the stack."""
+    letters = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    brackets = letters[(letters == ord("(")) | (letters == ord(")"))]
+    if np.cumsum(np.where(brackets == ord("("), 1, -1)).max(initial=0) > DEEPEST:
+        raise ValueError(f"has brackets nested more than {DEEPEST} deep")
 
 
 def _circle(x: float, y: float, radius: float) -> BaseGeometry:

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
 
-Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
+LARGEST = 1e18
+Number = Annotated[float, Strict(), Field(allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Integer = Annotated[int, Strict()]
@@ -49,7 +50,7 @@ VolumeFraction = Annotated[Level, AfterValidator(at_most_pure)]
 
 def _check_schedule(value: Any) -> Any:
     def is_amount(item: Any) -> bool:
-        return isinstance(item, int | float) and not isinstance(item, bool) and 0 <= item < np.inf
+        return isinstance(item, int | float) and not isinstance(item, bool) and 0 <= item <= LARGEST
 
     if is_amount(value):
         return value

@@ -108,7 +108,7 @@ class Block:
                 if not ghosts.flags.c_contiguous:
                     sent, received = np.ascontiguousarray(sent), np.empty(ghosts.shape, ghosts.dtype)
                     unpack.append((ghosts, received, sent))
-                requests += [self.team.comm.Irecv(received, rank, tag), self.team.comm.Isend(sent, rank, tag)]
+                requests += self.team.start_swap(sent, received, rank, tag)
         MPI.Request.Waitall(requests)
         for ghosts, received, _ in unpack:
             ghosts[...] = received

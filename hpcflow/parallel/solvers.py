@@ -151,10 +151,8 @@ def solve_sparse(
 ) -> tuple[Array, int]:
     """For a system whose size changes from one solve to the next. Returns the solution and the iterations."""
     sizes, solution, width = (len(rhs), PETSc.DECIDE), np.zeros(len(rhs)), columns.shape[1]
-    matrix, ksp = (
-        PETSc.Mat().createAIJ((sizes, sizes), nnz=(width, width), comm=team.comm),
-        PETSc.KSP().create(team.comm),
-    )
+    matrix = PETSc.Mat().createAIJ((sizes, sizes), nnz=(width, width), comm=team.comm)
+    ksp = PETSc.KSP().create(team.comm)
     vectors = [PETSc.Vec().createWithArray(array, sizes, comm=team.comm) for array in (rhs, solution)]
     _fill(matrix, columns, values)
     ksp.setOperators(matrix)

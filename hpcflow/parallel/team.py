@@ -18,12 +18,20 @@ class Team:
         self.rank: int = comm.Get_rank()
         self.size: int = comm.Get_size()
         self.is_root = self.rank == 0
+        self.traffic = dict.fromkeys(
+            ("messages", "message_bytes", "reductions", "reduction_bytes"), 0
+        )  # of this rank
 
     def _reduce(self, values: Any, operation: Any) -> Any:
         result = np.array(values, dtype=float)
-        if self.size > 1:
-            self.comm.Allreduce(MPI.IN_PLACE, result.reshape(-1), operation)
+        self._reduce_in_place(result.reshape(-1), operation)
         return result if result.ndim else float(result)
+
+    def _reduce_in_place(self, array: Array, operation: Any) -> None:
+        if self.size > 1:
+            self.traffic["reductions"] += 1
+            self.traffic["reduction_bytes"] += array.nbytes
+            self.comm.Allreduce(MPI.IN_PLACE, array, operation)
 
     def sum(self, values: Any) -> Any:
         return self._reduce(values, MPI.SUM)
@@ -38,8 +46,12 @@ class Team:
         return bool(flag) if self.size == 1 else self.max(flag) > 0
 
     def sum_in_place(self, array: Array) -> None:
-        if self.size > 1:
-            self.comm.Allreduce(MPI.IN_PLACE, array, MPI.SUM)
+        self._reduce_in_place(array, MPI.SUM)
+
+    def start_swap(self, sent: Array, received: Array, rank: int, tag: int) -> list[Any]:
+        self.traffic["messages"] += 1
+        self.traffic["message_bytes"] += sent.nbytes
+        return [self.comm.Irecv(received, rank, tag), self.comm.Isend(sent, rank, tag)]
 
     def all_gather(self, value: Result) -> list[Result]:
         return list(self.comm.allgather(value))

@@ -184,10 +184,8 @@ def draw_species(axes: Axes, results: RunResults, time: float) -> None:
         f"species_{number}" for number in range(sum(name.startswith("species_") for name in crowd.names))
     ]
     densities = np.stack([crowd.at(name, time) for name in names], axis=-1).clip(0)
-    colours, total = (
-        colormaps["tab10"](np.arange(len(names)) % 10)[:, :3],
-        densities.sum(axis=-1, keepdims=True),
-    )
+    colours = colormaps["tab10"](np.arange(len(names)) % 10)[:, :3]
+    total = densities.sum(axis=-1, keepdims=True)
     picture = np.concatenate(
         [densities @ colours / np.maximum(total, 1e-9), np.sqrt(np.minimum(total / 1.5, 1))], axis=-1
     )

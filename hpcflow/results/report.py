@@ -13,7 +13,7 @@ from hpcflow.results.reading import open_results
 from hpcflow.results.run_report import run_page
 from hpcflow.results.runs import RunResults
 from hpcflow.results.sweep_report import sweep_page
-from hpcflow.version import __version__
+from hpcflow.version import FORMAT, __version__
 
 
 def _embedded(figure: Figure) -> str:
@@ -36,7 +36,7 @@ def write_report(directory: Path) -> Path:
     name, page = (
         ("run", run_page(results)) if isinstance(results, RunResults) else ("sweep", sweep_page(results))
     )
-    text = templates.get_template(f"{name}.html").render(version=__version__, **page)
+    text = templates.get_template(f"{name}.html").render(version=__version__, format=FORMAT, **page)
     try:
         names.write_atomically(directory / names.REPORT, text)
         if not isinstance(results, RunResults):

@@ -25,7 +25,9 @@ def inspect_case(case: Case) -> list[str]:
     lines.append(
         f"{'Memory':12}about {memory / 1e6:,.0f} MB in all, and {RANK_BYTES / 1e6:.0f} MB more for each rank"
     )
-    check_fits(case, computes_gas=False, share=1)
+    check_fits(
+        case, computes_gas=not isinstance(case.gas, RansGas), share=1
+    )  # RANS may be meant for a cluster
     if not isinstance(case.gas, RansGas):
         build_hazard(case, alone(), None)
     else:

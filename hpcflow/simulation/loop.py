@@ -119,5 +119,7 @@ class Simulation:
             }
             performance |= model.effort() if model else {}
         performance["phases_s"] = {name: round(seconds, 3) for name, seconds in phases.items()}
-        performance["peak_bytes"] = round(team.sum(1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
+        own = team.traffic | {"peak_bytes": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
+        performance["peak_bytes"] = round(team.sum(own["peak_bytes"]))
+        performance["most_on_a_rank"] = dict(zip(own, map(round, team.max(list(own.values()))), strict=True))
         return performance

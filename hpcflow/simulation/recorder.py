@@ -25,12 +25,10 @@ class Recorder:
 
     def record(self, has_new_time: bool) -> None:
         simulation = self._simulation
-        hazard, crowd, output, time = (
-            simulation.hazard,
-            simulation.crowd,
-            simulation.case.output,
-            simulation.time,
-        )
+        hazard = simulation.hazard
+        crowd = simulation.crowd
+        output = simulation.case.output
+        time = simulation.time
 
         def wanted(interval: float | None) -> bool:
             return has_new_time and (simulation.is_finished or is_due(time, interval))

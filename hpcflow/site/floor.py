@@ -173,10 +173,8 @@ class Floor:
         width, is_door = np.zeros((2, len(rows), 2, len(columns)), np.float32)
         width[:, 0, 1:], width[1:, 1] = whole[:, 1:] & whole[:, :-1], whole[1:] & whole[:-1]
         faces = np.array(list(self._links.width), np.int64).reshape(-1, 2)
-        widths, doors = (
-            np.array(list(self._links.width.values())),
-            np.array([face in self._links.doors for face in self._links.width]),
-        )
+        widths = np.array(list(self._links.width.values()))
+        doors = np.array([face in self._links.doors for face in self._links.width])
         across_y = faces[:, 1] - faces[:, 0] == self.nx
         for axis, chosen in enumerate((~across_y, across_y)):
             self._scatter(width[:, axis], faces[chosen, 1], widths[chosen], rows, columns)

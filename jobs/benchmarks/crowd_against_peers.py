@@ -42,10 +42,8 @@ def eikonal(title: str, case: Case, walked: float) -> None:
     front = np.ones(cost.shape)
     front.flat[exits] = 0
     walls = interior(crowd.ground.area) == 0
-    front, speed = (
-        np.ma.MaskedArray(interior(front).copy(), walls),
-        np.where(walls, 1, 1 / interior(cost).astype(float)),
-    )
+    front = np.ma.MaskedArray(interior(front).copy(), walls)
+    speed = np.where(walls, 1, 1 / interior(cost).astype(float))
 
     def ours() -> np.ndarray:
         return interior(crowd.routes.router.solve(cost, exits))

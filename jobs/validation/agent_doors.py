@@ -20,7 +20,8 @@ def door_flow(model: str, width: float, seed: int = 0, is_exit: bool = False) ->
     )
     way_out = line(10, low, 10, high) if is_exit else line(14, 0, 14, 10)
     with simulated(
-        case(site, {"out": way_out}, {"all": people(200, 2, 0, 10, 10)}, model=model) | {"seed": seed}
+        case(site, {"out": way_out}, {"all": people(min(200, 160 * width), 2, 0, 10, 10)}, model=model)
+        | {"seed": seed}
     ) as results:
         return steady_flow(results.evacuation) if results.summary["people"]["inside"] == 0 else 0.0
 

@@ -42,10 +42,8 @@ def main(data: Path, ranks: int) -> None:
     at = RegularGridInterpolator((z, y, x), wind.astype(float))
 
     rows = rows_of(data / "aij-a-measured.csv")
-    points, measured = (
-        np.array([[row[f"{axis}(m)"] for axis in "zyx"] for row in rows]),
-        np.array([row["U(m/s)"] for row in rows]),
-    )
+    points = np.array([[row[f"{axis}(m)"] for axis in "zyx"] for row in rows])
+    measured = np.array([row["U(m/s)"] for row in rows])
     ours, roof = at(points), np.interp(2 * WIDTH, *np.array(table).T[:2])
     hits = np.abs(ours - measured) <= np.maximum(0.25 * np.abs(measured), 0.05 * roof)
     behind = np.linspace(WIDTH / 2, 8 * WIDTH, 2000)

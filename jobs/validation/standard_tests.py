@@ -2,7 +2,7 @@
 
 The set-ups and pass marks are second-hand, from the guides of FDS+Evac and JuPedSim.
 
-.venv/bin/python jobs/validation/standard_tests.py [MODEL]     (about a minute)
+.venv/bin/python jobs/validation/standard_tests.py [MODEL [START OF A NAME]...]     (a few minutes)
 """
 
 import sys
@@ -90,7 +90,8 @@ def small_room(**group: Any) -> Table:
 @standard("Door flow (IMO 4, NIST 5.2, ISO 11)")
 def door_flow(model: str) -> Outcome:
     with simulated_by(model, small_room(count=100)) as results:
-        highest = np.diff(results.evacuation["evacuated"]).max()
+        out = results.evacuation["evacuated"]
+    highest = (out[10:] - out[:-10]).max() / 10  # over ten seconds, since agents leave whole
     return highest <= 1.33, f"at most {highest:.2f} people/s; 1.33 allowed"
 
 
@@ -102,7 +103,8 @@ def pre_movement(model: str) -> Outcome:
         f"p{n}": {"positions": [[4, 0.25 + n / 2]], "delay": float(delay), "exits": [f"p{n}"]}
         for n, delay in enumerate(delays)
     }
-    with simulated_by(model, case(floor((0, 0, 8, 5)), dict.fromkeys(groups, door), groups)) as results:
+    scenario = case(floor((0, 0, 8, 5)), dict.fromkeys(groups, door), groups)
+    with simulated_by(model, scenario | {"output": {"interval": 0.2}}) as results:
         curves = results.evacuation
     early = max(curves[f"exit.p{n}"][curves["time_s"] <= delay].max() for n, delay in enumerate(delays))
     walks = [time_of(curves, f"p{n}", 0.5) - delay for n, delay in enumerate(delays)]
@@ -310,7 +312,10 @@ def incapacitation(model: str) -> Outcome:
 
 
 if __name__ == "__main__":
-    outcomes = ((name, *test(sys.argv[1] if sys.argv[1:] else "continuum")) for name, test in TESTS.items())
+    chosen = {
+        name: test for name, test in TESTS.items() if not sys.argv[2:] or name.startswith(tuple(sys.argv[2:]))
+    }
+    outcomes = ((name, *test(sys.argv[1] if sys.argv[1:] else "continuum")) for name, test in chosen.items())
     print_table(
         ["Test", "", "Result"], ((name, "pass" if ok else "**fail**", text) for name, ok, text in outcomes)
     )

@@ -15,8 +15,8 @@ from ezdxf.enums import InsertUnits
 from shapely.geometry.base import BaseGeometry
 
 from hpcflow.arrays import Array
-from hpcflow.case.drawings.features import MAX_VERTICES, METRES, Feature
-from hpcflow.case.shapes import parts
+from hpcflow.case.drawings.features import METRES, Feature
+from hpcflow.case.shapes import MAX_VERTICES, parts
 
 CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "SOLID", "TRACE", "3DFACE")
 SAG = 0.002  # m between a curve and its chords

@@ -68,11 +68,9 @@ class Embedder:
         for text_key in ("file", "layer", "units", "height_property"):
             if not isinstance(table.get(text_key, ""), str):
                 raise InputError(f"{key}.{text_key}: must be text in quotes")
-        name, layer, units = (
-            table.pop("file"),
-            table.pop("layer", None),
-            _units(key, table.pop("units", None)),
-        )
+        name = table.pop("file")
+        layer = table.pop("layer", None)
+        units = _units(key, table.pop("units", None))
         try:
             features, origin = files.read_drawing(
                 self._folder / name.replace("\\", "/"), units, self._origin()

@@ -6,7 +6,6 @@ from typing import Any
 from shapely.geometry.base import BaseGeometry
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
-MAX_VERTICES = 1_000_000
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from hpcflow.case.drawings.features import MAX_VERTICES, METRES, Feature
+from hpcflow.case.drawings.features import METRES, Feature
 from hpcflow.case.drawings.geojson import Origin, read_geojson
 from hpcflow.case.messages import suggestion
-from hpcflow.case.shapes import parts
+from hpcflow.case.shapes import MAX_VERTICES, check_nesting, parts
 from hpcflow.case.text import read_text
 
 PRECISION = 1e-5  # m
@@ -46,6 +46,7 @@ def _read(
 
 
 def _read_wkt(text: str, scale: float) -> list[Feature]:
+    check_nesting(text)
     for entries in ([text], text.splitlines()):
         found = shapely.from_wkt([entry for entry in entries if entry.strip()], on_invalid="ignore")
         if all(geometry is not None for geometry in found):

@@ -77,10 +77,8 @@ class Agents(Crowd):
     def _place_groups(self) -> Array:
         everyone = np.empty(0, PERSON)
         for number, (name, group) in enumerate(self._settings.groups.items()):
-            taken, random = (
-                np.column_stack([everyone["x"], everyone["y"]]),
-                np.random.default_rng([self.seed, number]),
-            )
+            taken = np.column_stack([everyone["x"], everyone["y"]])
+            random = np.random.default_rng([self.seed, number])
             everyone = np.append(
                 everyone,
                 self._named(place_group(name, group, self._settings, self.plan, taken, random), number),
@@ -91,11 +89,8 @@ class Agents(Crowd):
         probes = [self.people.on_floor]
         for number, entrance in enumerate(self._entrances, len(self._settings.groups)):
             probes.append(at_line := np.zeros(len(entrance.spots), PERSON))
-            at_line["x"], at_line["y"], at_line["group"], at_line["route"] = (
-                *entrance.spots.T,
-                number,
-                self.ways.route_of_group[number],
-            )
+            at_line["x"], at_line["y"] = entrance.spots.T
+            at_line["group"], at_line["route"] = number, self.ways.route_of_group[number]
         everyone = np.concatenate(probes)
         everyone["state"], everyone["informed"] = MOVING, True
         self.ways.solve([[self.cost(speed, self.ways.wall_cost)] for speed in self.ways.speeds])
@@ -149,11 +144,9 @@ class Agents(Crowd):
             if len(queue := np.flatnonzero((everyone["state"] == WAITING) & (everyone["group"] == number))):
                 spots = entrance.free_spots(everyone, len(queue), random)
                 entering = queue[: len(spots)]
-                everyone["x"][entering], everyone["y"][entering], everyone["state"][entering] = (
-                    spots.real,
-                    spots.imag,
-                    MOVING,
-                )
+                everyone["x"][entering] = spots.real
+                everyone["y"][entering] = spots.imag
+                everyone["state"][entering] = MOVING
                 people.sort()
 
     def _survey(self, time: float) -> None:

@@ -13,6 +13,7 @@ from hpcflow.kernels.nodes import deposit
 
 FIRE_COST = 13.0  # 1 + w H, with the paper's w = 4 and H = 3
 EXCLUSION_PASSES = 4
+CREEP = 0.15
 
 
 class Hybrid(Agents):
@@ -53,12 +54,10 @@ class Hybrid(Agents):
         return [[self.cost(speed, slowness) for slowness in kinds] for speed in self.ways.speeds]
 
     def move(self, tick: int) -> None:
-        plan, people, is_choosing = (
-            self.plan,
-            self.people.on_floor,
-            self.choice_at(TICK * tick, TICK) is not None,
-        )
-        neighbours = self.people.look_around(self._listing)
+        plan = self.plan
+        people = self.people.on_floor
+        is_choosing = self.choice_at(TICK * tick, TICK) is not None
+        neighbours = self.people.look_around(self._listing, CREEP)
         self.find_way(tick, is_choosing)
         if is_choosing:
             choices.watch_flock(self.people, people)

@@ -42,11 +42,14 @@ class People:
         self.on_floor, self.waiting = result[:placed], result[placed:present]
         return result[present:].copy()
 
-    def look_around(self, touching: float) -> tuple[Array, Array]:
-        """Sets the speed that each wants. Returns where each one's list of neighbours starts, and those lists."""
+    def look_around(self, touching: float, creep: float) -> tuple[Array, Array]:
+        """Sets the speed that each wants, at least `creep` of the free speed: even a jam presses on.
+
+        Returns where each one's list of neighbours starts, and those lists.
+        """
         starts = np.empty(len(self.on_floor) + 1, np.intc)
-        while (needed := kernels.look_around(self, self.on_floor, touching, starts, self._pairs)) > len(
-            self._pairs
-        ):
+        while (
+            needed := kernels.look_around(self, self.on_floor, touching, creep, starts, self._pairs)
+        ) > len(self._pairs):
             self._pairs = np.empty(2 * needed, np.intc)
         return starts, self._pairs

@@ -29,7 +29,8 @@ def _delays(delay: float | Delay, count: int, random: np.random.Generator) -> Ar
         return np.full(count, delay)
     if delay.lognormal:
         return random.lognormal(np.log(delay.lognormal[0]), delay.lognormal[1], count)
-    return random.uniform(*(delay.uniform or (0, 0)), count)
+    shortest, longest = delay.uniform or (0, 0)
+    return random.uniform(shortest, longest, count)
 
 
 def place_group(
@@ -78,10 +79,8 @@ def _spread_spots(
             f"{crowded} is {count / region.area:.3g} per m², "
             f"above crowd.max_density = {crowd.max_density:g}; give them more room"
         )
-    room, others = (
-        region.intersection(plan.floor.buffer(-0.9 * plan.radius)),
-        shapely.STRtree(shapely.points(taken)),
-    )
+    room = region.intersection(plan.floor.buffer(-0.9 * plan.radius))
+    others = shapely.STRtree(shapely.points(taken))
     shapely.prepare(room)
     spacing = max(0.5 * np.sqrt(region.area / max(count, 1)), 2.5 * plan.radius)
     while spacing >= TIGHTEST * plan.radius:
@@ -140,10 +139,8 @@ class Entrance:
         (x0, y0), (x1, y1) = self.spots.min(axis=0) - self._gap, self.spots.max(axis=0) + self._gap
         x, y, spots = on_floor["x"], on_floor["y"], random.permutation(self.spots) @ [1, 1j]
         near = (x > x0) & (x < x1) & (y > y0) & (y < y1) & (on_floor["state"] <= STANDING)
-        spots, chosen = (
-            spots[(np.abs(spots[:, None] - (x[near] + 1j * y[near])) >= self._gap).all(axis=1)],
-            [],
-        )
+        spots = spots[(np.abs(spots[:, None] - (x[near] + 1j * y[near])) >= self._gap).all(axis=1)]
+        chosen: list[complex] = []
         while len(spots) and len(chosen) < wanted:
             chosen.append(spots[0])
             spots = spots[np.abs(spots - spots[0]) >= self._gap]

@@ -71,10 +71,8 @@ class Plan:
             rims += [_segments(area.boundary, number, False)] if area.area else []
         self.gates = sum(map(len, gates))
         self.segments = np.concatenate([*gates, _segments(walls, -1, True)])
-        self.area_rims, ends = (
-            np.concatenate([np.empty(0, SEGMENT), *rims]),
-            np.cumsum([len(rim) for rim in rims]),
-        )
+        self.area_rims = np.concatenate([np.empty(0, SEGMENT), *rims])
+        ends = np.cumsum([len(rim) for rim in rims])
         self.areas = np.array(
             [(rim["exit"][0], end - len(rim), end) for rim, end in zip(rims, ends, strict=True)], np.intc
         ).reshape(-1, 3)
@@ -86,10 +84,8 @@ class Plan:
     def _gates_of(self, shape: BaseGeometry) -> tuple[BaseGeometry, BaseGeometry, BaseGeometry]:
         """The walls that an exit opens, its lines across the floor, and its area."""
         area, boundary = area_of(shape), self.floor.boundary
-        on_walls, on_floor = (
-            [boundary.intersection(area.buffer(1e-6))],
-            [area.boundary or shapely.LineString()],
-        )
+        on_walls = [boundary.intersection(area.buffer(1e-6))]
+        on_floor = [area.boundary or shapely.LineString()]
         for line in _segments(shapely.MultiLineString(parts(shape, 1)), 0, False):
             start, along = np.array([line["x"], line["y"]]), np.array([line["ux"], line["uy"]])
             drawn = shapely.LineString([start, start + line["length"] * along])
@@ -107,10 +103,8 @@ class Plan:
     def _lay_nodes(self, site: Site) -> None:
         x, y = np.meshgrid(self.x, self.y)
         on_floor = shapely.contains_xy(self.floor.buffer(-1e-4), x, y)
-        self.links, self.clearance = (
-            np.zeros((len(y), 2, len(self.x)), np.float32),
-            np.zeros(x.shape, np.float32),
-        )
+        self.links = np.zeros((len(y), 2, len(self.x)), np.float32)
+        self.clearance = np.zeros(x.shape, np.float32)
         kernels.survey(self, on_floor.view(np.uint8), self.links, self.clearance)
         self.ease = on_floor.astype(np.float32)
         self.zones = [(self.local(zone.geometry), zone.speed_factor) for zone in site.zones.values()]
@@ -130,7 +124,7 @@ def _segments(lines: BaseGeometry, way_out: int, solid: bool) -> Array:
     length = np.hypot(*along.T)
     kept = (line[1:] == line[:-1]) & (length > 1e-9)
     segments = np.zeros(kept.sum(), SEGMENT)
-    segments["x"], segments["y"], segments["length"] = *points[:-1][kept].T, length[kept]
+    (segments["x"], segments["y"]), segments["length"] = points[:-1][kept].T, length[kept]
     segments["ux"], segments["uy"] = along[kept].T / length[kept]
     segments["exit"], segments["solid"] = way_out, solid
     return segments

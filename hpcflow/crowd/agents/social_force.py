@@ -13,6 +13,7 @@ from hpcflow.kernels.costs import find_slowness
 THICK = 1.0  # 1/m of extinction
 SOFT_WALL = 100  # eq. 6: thick smoke takes this many times as long to cross
 RANGES = 4.0  # the repulsion is cut off this many times B beyond touch, at 2 % of A
+CREEP = 0.45  # calibrated on measured door flows; in a denser crowd the repulsion does the braking
 WALL_STIFFNESS = 120.0  # 1/s², as in forces.pyx
 
 
@@ -41,7 +42,7 @@ class SocialForce(Agents):
             self.choice_at(TICK * tick + step * number, step) if self._is_anyone_lost else None
             for number in range(self._steps)
         ]
-        neighbours = self.people.look_around(self._listing)
+        neighbours = self.people.look_around(self._listing, CREEP)
         self.find_way(tick, any(choice is not None for choice in due))
         if self.settings.sidestep and len(self.ways.speeds) > 1:
             choices.sidestep(self.people, self.settings.sidestep, people)

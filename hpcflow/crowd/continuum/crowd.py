@@ -34,17 +34,13 @@ class Continuum(Crowd):
         self.dose = Dose(gas, crowd.response.toxic_load)
         self.population = population = Population(crowd, ground, self.dose)
         self.streams, self.entrances = population.streams, population.entrances
-        self.density, self.exposure = (
-            Density(ground, population.layers, self.dose.depth),
-            Exposure(ground.x, ground.y, Effects(crowd.response, gas)),
-        )
+        self.density = Density(ground, population.layers, self.dose.depth)
+        self.exposure = Exposure(ground.x, ground.y, Effects(crowd.response, gas))
         self.exits, self.routes = Exits(site.exits, ground, self.streams), Routes(ground, self.exposure)
         self.scheme = self._make_scheme(crowd)
         population.place(self.density, self.routes)
-        self._peak, self._crowded_time = (
-            self.density.total.astype(np.float32),
-            np.zeros(ground.block.shape, np.float32),
-        )
+        self._peak = self.density.total.astype(np.float32)
+        self._crowded_time = np.zeros(ground.block.shape, np.float32)
         self.left = np.zeros((population.layers // self.dose.depth, len(site.exits)))  # by cohort and exit
         self._harm_of_leavers = np.zeros(len(HARMS))
         self._just_left = np.zeros((population.layers, len(site.exits)))  # through this rank's cells

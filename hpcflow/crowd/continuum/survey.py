@@ -21,10 +21,8 @@ PATHS = 40
 
 def survey(site: Site, crowd: CrowdTable) -> Survey:
     ground = Ground(site, crowd.cell, SpeedLaw(crowd.speed_law, crowd.max_density), alone())
-    population, routes = (
-        Population(crowd, ground, Dose(None, None)),
-        Routes(ground, Exposure(ground.x, ground.y, Effects(crowd.response, None))),
-    )
+    population = Population(crowd, ground, Dose(None, None))
+    routes = Routes(ground, Exposure(ground.x, ground.y, Effects(crowd.response, None)))
     times, paths = np.full(ground.block.shape, np.inf), []
     everyone = crowd.everyone.values()
     for stream in population.streams:

@@ -52,10 +52,8 @@ class Multiphase(Continuum):
         return super().outcomes() | species
 
     def frame(self) -> Frame:
-        frame, species = (
-            super().frame(),
-            {f"species_{number}": density for number, density in enumerate(self._species())},
-        )
+        frame = super().frame()
+        species = {f"species_{number}": density for number, density in enumerate(self._species())}
         more = species | {
             "u": self.scheme.velocity[:, 0],
             "v": self.scheme.velocity[:, 1],

@@ -33,11 +33,9 @@ class Mixture(Godunov):
         seed: int,
     ) -> None:
         super().__init__(ground, density, streams, exits, pace)
-        self._settings, self.pressure, self._sidestep = (
-            settings,
-            Pressure(ground),
-            Sidestep(ground, settings.sidestep, seed),
-        )
+        self._settings = settings
+        self.pressure = Pressure(ground)
+        self._sidestep = Sidestep(ground, settings.sidestep, seed)
         self._species = (
             np.array([stream.layers.start for stream in streams]),
             np.array([float(stream.max_speed) for stream in streams]),
@@ -61,12 +59,10 @@ class Mixture(Godunov):
         super().finish_steering(step)
 
     def advance(self, step: float) -> Array:
-        ground, density, settings, per_cell = (
-            self.ground,
-            self.density,
-            self._settings,
-            step / self.ground.cell,
-        )
+        ground = self.ground
+        density = self.density
+        settings = self._settings
+        per_cell = step / self.ground.cell
         state, spans = (ground, *self._species, density.people, density.total, self.pace), density.receivers
         kernels.apply_behaviour(
             *state,

@@ -7,11 +7,6 @@ from hpcflow.crowd.ground import Ground
 from hpcflow.kernels.costs import blur
 
 GLANCE = 0.4  # m: the standard deviation over which others are noticed
-import os
-
-ALIKE = float(
-    os.environ.get("AL", 0.5)
-)  # how much people mind those who go their way, beside those who come head-on
 UNEVENNESS = 0.2  # of that notice, from cell to cell: a perfectly even crowd would not know which way to veer
 
 
@@ -29,23 +24,22 @@ class Sidestep:
 
     def bend(self, routes: Array, densities: Array) -> Array:
         """Bends the face weights `routes`, and returns each species' direction in each cell."""
-        headings = routes + _after(routes)
+        headings: Array = routes + _after(routes)
         headings /= np.maximum(np.sqrt((headings**2).sum(axis=2, keepdims=True)), 1e-6)
         self._ground.block.exchange(*headings)
         if len(routes) == 1 or not self._keenness:
             return headings
         slopes = [self._slope(densities[:, species]) for species in range(len(routes))]
-        fade = self._ground.law.speed(densities.sum(axis=1).ravel()).reshape(densities[:, 0].shape) ** float(
-            os.environ.get("FADE", 1)
-        )
+        total = densities.sum(axis=1)
+        freedom = self._ground.law.speed(total.ravel()).reshape(total.shape) ** 2  # in a jam nobody can veer
         bent = np.empty_like(headings)
         for species, own in enumerate(headings):
             left = np.stack([-own[:, 1], own[:, 0]], axis=1)
             urge = sum(
-                (1 - (1 - ALIKE) * (1 + (own * other).sum(axis=1)) / 2) * (slope * left).sum(axis=1)
+                (1 - (own * other).sum(axis=1)) / 2 * (slope * left).sum(axis=1)
                 for other, slope in zip(headings, slopes, strict=True)
             )
-            tangent = np.clip(-self._keenness * fade * urge, -1, 1)[:, None]
+            tangent = np.clip(-self._keenness * freedom * urge, -1, 1)[:, None]
             cosine = 1 / np.sqrt(1 + tangent**2)
             bent[species] = cosine * (own + tangent * left)
             turn = bent[species] - own

@@ -26,12 +26,10 @@ class Concentration:
         self._offenders = np.empty(mesh.vector_size, np.intp)  # only the few pages used take memory
 
     def solve(self, step: Step, turbulence: Turbulence, leaks: Leaks) -> None:
-        mesh, state, transport, concentration = (
-            self.mesh,
-            self.state,
-            self.transport,
-            self.state.concentration,
-        )
+        mesh = self.mesh
+        state = self.state
+        transport = self.transport
+        concentration = self.state.concentration
         with leaks.added_to(concentration.now):
             kernels.assemble_gas(self, turbulence, step, (leaks.dilution(),))
             kernels.find_transfers(self, turbulence, step, transport.operator.spread(transport.correction()))

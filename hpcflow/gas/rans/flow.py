@@ -32,11 +32,9 @@ class Flow:
         self.transport = Transport(mesh, work, vectors)
         self.pressure = Pressure(self.boundaries, work, vectors)
         shared = (self.state, physics, self.boundaries, self.transport)
-        self.turbulence, self.gas, self.momentum = (
-            Turbulence(*shared),
-            Concentration(*shared),
-            Momentum(*shared),
-        )
+        self.turbulence = Turbulence(*shared)
+        self.gas = Concentration(*shared)
+        self.momentum = Momentum(*shared)
         self.has_gas, self.leaks = False, Leaks(mesh)
         self.outflow = 0.0  # m³ of gas that has left this block through the sides since it was last read
         self._damping = mesh.field()

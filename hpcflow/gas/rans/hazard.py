@@ -47,10 +47,8 @@ class RansHazard(Hazard):
         )
         self.flow = Flow(domain, physics, team, gas.outer_iterations)
         self.cells, mesh = domain.grid.cells, self.flow.mesh
-        self.clock, self._releases = (
-            Clock(self.flow, gas.courant),
-            Releases(self.flow, site, gas, self._mixture),
-        )
+        self.clock = Clock(self.flow, gas.courant)
+        self._releases = Releases(self.flow, site, gas, self._mixture)
         self._watch = Watch(mesh)
         self._sensors, self._plane = Sensors(mesh, gas.sensors), BreathingPlane(mesh, gas.breathing_height)
         self._slices = Slices(

@@ -37,10 +37,8 @@ class Sensors:
                     cell = sum(
                         (indices[axis] - mesh.spans[axis].start + GHOST) * mesh.strides[axis] for axis in AXES
                     )
-                    self._cells[row, column], self._weights[row, column] = (
-                        cell,
-                        np.prod(weights) * mesh.fluid[cell],
-                    )
+                    self._cells[row, column] = cell
+                    self._weights[row, column] = np.prod(weights) * mesh.fluid[cell]
         totals = mesh.team.sum(self._weights.sum(axis=1))
         for name, total in zip(positions, totals, strict=True):
             if not total:

@@ -16,11 +16,9 @@ ON_THE_WALL = 1e-3  # m
 
 def open_volume(release: Release, obstacles: Obstacles) -> float:
     """Of the release's shape, less the obstacles."""
-    footprint, bottom, top = (
-        area_of(release.geometry),
-        release.elevation,
-        release.elevation + (release.height or ON_THE_WALL),
-    )
+    footprint = area_of(release.geometry)
+    bottom = release.elevation
+    top = release.elevation + (release.height or ON_THE_WALL)
     inside = [(solid, height) for solid, height in obstacles if solid.intersects(footprint)]
     levels = np.unique(np.clip([bottom, top, *(height for _, height in inside)], bottom, top))
     return sum(

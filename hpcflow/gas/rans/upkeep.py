@@ -48,10 +48,8 @@ def upkeep_of(domain: Domain) -> Upkeep:
 
     logarithm = min(max(np.log1p(z[0] / roughness), 1), smooth_wall_logarithm(scale * z[0] / AIR_VISCOSITY))
     wall_stress = max(KAPPA * scale / logarithm, AIR_VISCOSITY / z[0]) * speed[0]
-    slopes, weights = (
-        np.array([0, *(np.diff(speed) / np.diff(z)), 0]),
-        np.array([eddy[0], *between, eddy[-1]]),
-    )
+    slopes = np.array([0, *(np.diff(speed) / np.diff(z)), 0])
+    weights = np.array([eddy[0], *between, eddy[-1]])
     shear = (weights * slopes)[1:] + (weights * slopes)[:-1]
     production = eddy * (shear / (weights[1:] + weights[:-1])) ** 2
     production[0] = wall_stress * scale / (KAPPA * (z[0] + roughness))

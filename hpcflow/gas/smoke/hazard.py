@@ -44,7 +44,7 @@ class SmokeHazard(Hazard):
                 f"gas.cell: needs over {MOST_STEPS:,} steps a second at this drift and diffusivity; raise it"
             )
         self._air = (interior(self._layer.volume) > 0).astype(np.float32)
-        self._slices = Slices(*map(midpoints, floor.edges), self._air)
+        self._slices = Slices(midpoints(floor.edges[0]), midpoints(floor.edges[1]), self._air)
         self._frames: list[Frame] = []
         self._released = dict.fromkeys(gas.releases, 0.0)
         self._absorbed = self._reached = 0.0
@@ -121,9 +121,7 @@ class SmokeHazard(Hazard):
 
     def restore(self, record: dict[str, Any]) -> None:
         self._layer.smoke[...], self._budgets = unpacked(record["smoke"]), unpacked(record["budgets"])
-        self._released, self._absorbed, self._reached = (
-            record["released"],
-            record["absorbed"],
-            record["reached"],
-        )
+        self._released = record["released"]
+        self._absorbed = record["absorbed"]
+        self._reached = record["reached"]
         self._slices.restore(record["slices"])
