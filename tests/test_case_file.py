@@ -18,6 +18,13 @@ MISTAKES = [
     ({"duration": "long"}, 'duration: must be a number, not "long"'),
     ({"crowd.cell": -1}, "crowd.cell: must be above 0, not -1"),
     ({"crowd.cell": 1e-4}, "crowd.cell: the grids need"),
+    ({"crowd.cell": 100}, "crowd.cell: is larger than the site"),
+    ({"crowd.max_speed": 134}, "crowd.max_speed: must be 15 or less"),
+    ({"crowd.model": "hybrid", "crowd.radius": 0.02}, "crowd.radius: must be 0.1 or more"),
+    (
+        {"site.exits.gate.line": [[40, 6], [40, 7500]]},
+        "site.exits.gate: reaches more than 100 m beyond the site",
+    ),
     ({"gas.spin_up": 1}, "gas.spin_up: must be true or false"),
     ({"gas.wind.exponent": 0.1}, 'gas.wind.exponent: belongs to profile = "power"'),
     (

@@ -55,8 +55,8 @@ def test_the_wind_settles_behind_a_block_under_a_rough_table(tmp_path):
 def test_a_build_for_a_newer_processor_is_refused_before_it_runs(yard, tmp_path):
     script = """if True:
         import sys, types
-        sys.modules["hpcflow.kernels.target"] = types.SimpleNamespace(FEATURES=["AVX1024"])
+        sys.modules["hpcflow.kernels.target"] = types.SimpleNamespace(FEATURES=["AVX9000"])
         from hpcflow.cli import main
         sys.exit(main(sys.argv[1:]))"""
     message = the_error(python_on_ranks(1, script, "run", yard, "-o", tmp_path))
-    assert "avx1024" in message and "HPCFLOW_ARCH" in message
+    assert "avx9000" in message and "HPCFLOW_ARCH" in message

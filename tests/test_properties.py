@@ -74,8 +74,8 @@ def test_a_mirrored_or_turned_case_gives_the_mirrored_or_turned_result(move, yar
         )
 
 
-NONSENSE = [0, -1, 1e-300, 1e300, 10**30, float("nan"), float("inf"), True, "", "wall", "5 %", [], [[]], [1], [[0, 0], [0, 0]],
-            [0, 0, 1e17, 1e17], {}, {"x": 1}, None]  # fmt: skip
+NONSENSE = [0, -1, 1e-300, 1e8, 1e300, 10**30, float("nan"), float("inf"), True, "", "wall", "5 %", None]
+NONSENSE += [[], [[]], [1], [[0, 0], [0, 0]], [0, 0, 1e17, 1e17], {}, {"x": 1}]
 
 
 def places(table):

@@ -82,8 +82,8 @@ def test_one_bad_member_stops_the_sweep_before_any_work(tmp_path):
 
 
 def test_one_failed_member_does_not_stop_the_rest(tmp_path):
-    case, folder = write_case(tmp_path / "yard.toml", YARD, {"duration": 2}), tmp_path / "out"
-    done = cli("sweep", case, "-o", folder, "--vary=gas.wind.speed=2,1e30")  # overflows single precision
+    case, folder = write_case(tmp_path / "yard.toml", YARD, {"duration": 1e-9}), tmp_path / "out"
+    done = cli("sweep", case, "-o", folder, "--vary=gas.wind.speed=2,1e17")  # overflows single precision
     assert done.returncode == 1
     good, bad = rows_of(folder)
     assert (good["status"], bad["status"]) == ("finished", "failed")

@@ -5,11 +5,14 @@ import numpy as np
 from libc.math cimport cos, log, sin, sqrt
 from libc.stdint cimport uint64_t
 from agents cimport (
-    FALLEN, MOVING, Person, Segment, Walls, bin_of, draw, gives_way, index, is_near_wall, offset_to, sees, slide, walls_of,
+    FALLEN, MOVING, Cells, Person, Segment, Walls, bin_of, cells_of, draw, end_in, end_row, first_in, first_row, gives_way,
+    index, is_clear_within, is_near_wall, offset_to, sees, slide, walls_of,
 )
 
 cdef double FLEEING = 3.0  # m/s², at a fire's edge
 cdef double OVER_RELAXATION = 1.7
+cdef double STRAYED = 0.4  # m that anyone may have moved since they were sorted
+cdef double LONGEST_NUDGE = 0.05  # m
 
 
 def choose_velocities(plan, settings, const double[:, ::1] fires, uint64_t seed, index moment, double tick, Person[::1] people):
@@ -108,6 +111,42 @@ def move(plan, const double[:, ::1] pressure, double tick, Person[::1] people):
         dx, dy = p.vx - gx, p.vy - gy
         size = tick * min(1.3 * p.free / max(sqrt(dx * dx + dy * dy), 1e-30), 1)
         slide(&walls, p, size * dx, size * dy)
+
+
+def thin_out(crowd, const double[:, :, ::1] fields, const double[::1] scales, double radius, double limit, Person[::1] people):
+    """The least moves that bring each node down to the limit, one node after another.
+
+    The pressure cannot see knots smaller than the kernel. `fields` and `scales` are those of nodes.deposit.
+    """
+    cdef Walls walls = walls_of(crowd.plan)
+    cdef Cells cells = cells_of(crowd)
+    cdef double[:, ::1] slopes = np.empty((people.shape[0], 2))
+    cdef index[::1] near = np.empty(people.shape[0], np.intp)
+    cdef double cell = crowd.plan.cell, reach = radius + STRAYED, x, y, dx, dy, q, density, stiffness, steepest, size
+    cdef index j, c, row, n, count
+    cdef bint is_close
+    for j in range(fields.shape[1]):
+        for c in range(fields.shape[2]):
+            if fields[0, j, c] + fields[1, j, c] < 0.95 * limit:
+                continue
+            x, y, density, stiffness, steepest, count = (c + 0.5) * cell, (j + 0.5) * cell, 0, 0, 0, 0
+            is_close = not is_clear_within(&walls, x, y, radius)
+            for row in range(first_row(&cells, y, reach), end_row(&cells, y, reach)):
+                for n in range(first_in(&cells, row, x, reach), end_in(&cells, row, x, reach)):
+                    dx, dy = people[n].x - x, people[n].y - y
+                    q = sqrt(dx * dx + dy * dy) / radius
+                    if q >= 1 or (is_close and not sees(&walls, x, y, dx, dy)):
+                        continue
+                    size = scales[n] * (1 - q) * (1 - q) * (1 - q)
+                    density += size * (1 - q) * (1 + 4 * q)
+                    if people[n].state != FALLEN:
+                        size *= 20 / (radius * radius)
+                        near[count], slopes[count, 0], slopes[count, 1], count = n, size * dx, size * dy, count + 1
+                        stiffness, steepest = stiffness + (size * q * radius) ** 2, max(steepest, size * q * radius)
+            if density > limit and steepest > 1e-9:
+                size = min(OVER_RELAXATION * (density - limit) / stiffness, LONGEST_NUDGE / steepest)
+                for n in range(count):
+                    slide(&walls, &people[near[n]], size * slopes[n, 0], size * slopes[n, 1])
 
 
 def keep_apart(plan, const int[::1] starts, const int[::1] pairs, index passes, Person[::1] people):

@@ -112,10 +112,11 @@ def follow_routes(
     return lost
 
 
-def deposit(plan, const Person[::1] people, double radius, double[:, :, ::1] fields):
+def deposit(plan, const Person[::1] people, double radius, double[:, :, ::1] fields, double[::1] scales=None):
     """Densities by Wendland's kernel: of those who can move, of the fallen, and perhaps of their velocity.
 
     Each person is shared among the nodes that they can see, so none is lost in a wall.
+    `scales` takes the factor on each one's kernel that does this.
     """
     cdef Walls walls = walls_of(plan)
     cdef const float[:, ::1] ease = plan.ease
@@ -143,6 +144,8 @@ def deposit(plan, const Person[::1] people, double radius, double[:, :, ::1] fie
                     weights[j - bottom, c - first] = 0
                 total += weights[j - bottom, c - first]
         share = 1 / max(total * cell * cell, 1e-300)
+        if scales is not None:
+            scales[n] = share
         for j in range(bottom, top):
             for i in range(first, end):
                 fields[<int>(p.state == FALLEN), j, i] += share * weights[j - bottom, i - first]

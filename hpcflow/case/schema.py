@@ -72,6 +72,7 @@ class Case(Table):
             raise ValueError("there is nothing to run; add a [gas] or a [crowd] table")
         if self.crowd:
             self._check_exit_names(self.crowd)
+            self._check_lines_are_near(self.crowd)
             if (load := self.crowd.response.toxic_load) and not load.exponent:
                 if not (self.gas and (chemical := self.gas.chemical) and chemical.probit):
                     raise KeyProblem(
@@ -84,6 +85,7 @@ class Case(Table):
                 )
         if isinstance(self.gas, RansGas | SmokeGas):
             self._check_gas_is_on_site(self.gas)
+        self._check_cells()
         return self
 
     @model_validator(mode="wrap")
@@ -113,6 +115,29 @@ class Case(Table):
                 if name not in self.site.exits:
                     hint = suggestion(name, self.site.exits)
                     raise KeyProblem(f"crowd.{key}.exits", f'there is no exit "{name}"; {hint}')
+
+    @property
+    def _extent(self) -> float:
+        x0, y0, x1, y1 = self.site.geometry.bounds
+        return max(x1 - x0, y1 - y0)
+
+    def _check_cells(self) -> None:
+        for key, table in (("gas.cell", self.gas), ("crowd.cell", self.crowd)):
+            if getattr(table, "cell", 0) > self._extent:
+                raise KeyProblem(
+                    key, f"is larger than the site, which is {self._extent:g} m across; lower it"
+                )
+
+    def _check_lines_are_near(self, crowd: CrowdTable) -> None:
+        margin = max(self._extent, 100)
+        nearby = self.site.geometry.envelope.buffer(margin, join_style="mitre")
+        for table, shapes in (("site.exits", self.site.exits), ("crowd.inflows", crowd.inflows)):
+            for name, shape in shapes.items():
+                if not nearby.covers(shape.geometry):
+                    raise KeyProblem(
+                        f"{table}.{name}",
+                        f"reaches more than {margin:g} m beyond the site; check its coordinates and units",
+                    )
 
     def _check_gas_is_on_site(self, gas: RansGas | SmokeGas) -> None:
         bounds = self.site.geometry.bounds

@@ -1,5 +1,6 @@
 """The kinds of value that keys take, and the base of every table."""
 
+import math
 import re
 from typing import Annotated, Any
 
@@ -7,7 +8,16 @@ import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
 
 LARGEST = 1e18
-Number = Annotated[float, Strict(), Field(allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
+
+
+def _within_reason(value: Any) -> Any:
+    """Not `le` and `ge`, which would replace those of the keys."""
+    if isinstance(value, int | float) and LARGEST < abs(value) < math.inf:
+        raise ValueError(f"must be between {-LARGEST:g} and {LARGEST:g}")
+    return value
+
+
+Number = Annotated[float, Strict(), Field(allow_inf_nan=False), BeforeValidator(_within_reason)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Integer = Annotated[int, Strict()]

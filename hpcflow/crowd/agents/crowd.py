@@ -56,9 +56,8 @@ class Agents(Crowd):
         self._track_ticks = int(
             np.ceil((case.output.trajectory_interval or case.output.interval) * TICKS - 1e-9)
         )
-        self._tracks: list[tuple[int, Array, Array]] = []
         self._refuse_trapped()
-        self._track()
+        self.track_afresh()
 
     @abstractmethod
     def route_costs(self, time: float) -> list[list[Array]] | None:
@@ -170,6 +169,10 @@ class Agents(Crowd):
             int(np.floor(at / self._settings.choice_interval + 1e-6)) for at in (time - step, time)
         )
         return now if now > before else None
+
+    def track_afresh(self) -> None:
+        self._tracks: list[tuple[int, Array, Array]] = []
+        self._track()
 
     def _track(self) -> None:
         if self._ticks % self._track_ticks == 0:

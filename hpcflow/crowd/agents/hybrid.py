@@ -13,6 +13,8 @@ from hpcflow.kernels.nodes import deposit
 
 FIRE_COST = 13.0  # 1 + w H, with the paper's w = 4 and H = 3
 EXCLUSION_PASSES = 4
+THINNING_PASSES = 30
+EXCESS = 0.07  # of the density limit, which may stand
 CREEP = 0.15
 
 
@@ -36,6 +38,9 @@ class Hybrid(Agents):
         self.peaks["peak_pressure"] = np.zeros_like(self.plan.ease)
         self._routed_for: tuple | None = None
         self._sweeps = 0
+        self._thin_out(self.people.look_around(self._listing, CREEP))
+        self.people.sort()
+        self.track_afresh()
 
     def route_costs(self, time: float) -> list[list[Array]] | None:
         """One potential for those who have not noticed a fire, and one for those who have."""
@@ -72,9 +77,20 @@ class Hybrid(Agents):
         )
         crush.move(plan, self._pressure, TICK, people)
         crush.keep_apart(plan, *neighbours, EXCLUSION_PASSES, people)
+        self._thin_out(neighbours)
         people["vx"], people["vy"] = (people["x"] - x) / TICK, (people["y"] - y) / TICK
         self.steps += 1
         self.person_steps += len(people)
+
+    def _thin_out(self, neighbours: tuple[Array, Array]) -> None:
+        people, limit, density = self.people.on_floor, self.settings.max_density, self._fields[:2]
+        scales = np.empty(len(people))
+        for _ in range(THINNING_PASSES):
+            deposit(self.plan, people, self.kernel_radius, density, scales)
+            if density.sum(axis=0).max() < (1 + EXCESS) * limit:
+                return
+            crush.thin_out(self.people, density, scales, self.kernel_radius, limit, people)
+            crush.keep_apart(self.plan, *neighbours, 1, people)
 
     def fields(self) -> dict[str, Array]:
         return super().fields() | {"pressure": self._pressure}
