@@ -8,6 +8,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+THORNEY_START = ("gas.spin_up=false", "duration=20", "crowd=none")
+
 
 def machine() -> str:
     names = [
@@ -18,22 +20,14 @@ def machine() -> str:
     return f"{names[0]}, {len(names)} cores" if names else platform.machine()
 
 
-def timed_run(case: str, folder: Path, ranks: int, *settings: str) -> tuple[float, dict[str, Any]]:
+def timed_run(
+    case: str, folder: Path, ranks: int, *settings: str, gas_from: str | None = None
+) -> tuple[float, dict[str, Any]]:
     """The wall time of the whole command, start-up included, and its summary."""
-    command = [
-        sys.executable,
-        "-m",
-        "hpcflow",
-        "run",
-        case,
-        "-o",
-        str(folder),
-        "-n",
-        str(ranks),
-        "--overwrite",
-    ]
+    options = [f"--output={folder}", f"--ranks={ranks}", "--overwrite", *(f"--set={one}" for one in settings)]
+    options += [f"--gas-from={gas_from}"] if gas_from else []
     start = time.perf_counter()
     subprocess.run(
-        command + [f"--set={setting}" for setting in settings], check=True, stdout=subprocess.DEVNULL
+        [sys.executable, "-m", "hpcflow", "run", case, *options], check=True, stdout=subprocess.DEVNULL
     )
     return time.perf_counter() - start, json.loads((folder / "summary.json").read_text())

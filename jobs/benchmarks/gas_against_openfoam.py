@@ -1,37 +1,36 @@
-"""The first 20 s of Thorney Island on the 1 m grid, two ranks, here and in OpenFOAM. About four minutes.
+"""The first 20 s of Thorney Island on the 1 m grid, and of a district, on two ranks here and in OpenFOAM.
 
-Needs Debian's openfoam package:  .venv/bin/python jobs/benchmarks/gas_against_openfoam.py
+Needs Debian's openfoam package:  .venv/bin/python jobs/benchmarks/gas_against_openfoam.py     (about six minutes)
 """
 
 import tempfile
 from pathlib import Path
 
 import openfoam
-from common import machine, timed_run
+from common import THORNEY_START, machine, timed_run
 
 from hpcflow import load_case
 from hpcflow.case.overrides import parse_assignments
 
 RANKS = 2
-SETTINGS = ["gas.grid.cell=1", "gas.spin_up=false", "duration=20", "crowd=none"]
 
-with tempfile.TemporaryDirectory() as scratch:
-    ours, summary = timed_run("thorney-26", Path(scratch, "hpcflow"), RANKS, *SETTINGS)
-    _, tiny = timed_run(
-        "thorney-26", Path(scratch, "tiny"), RANKS, *SETTINGS, "gas.grid.cell=12", "duration=1"
-    )
-    openfoam.write_case(Path(scratch, "foam"), load_case("thorney-26", parse_assignments(SETTINGS)), RANKS)
-    theirs, their_steps = openfoam.run(Path(scratch, "foam"), RANKS)
 
-work, baseline = summary["performance"], tiny["performance"]
-cells = work["gas_cells"]
-print(f"{machine()}; {cells:,} cells on {RANKS} ranks")
-for name, seconds, steps in (("OpenFOAM", theirs, their_steps), ("hpcflow", ours, work["gas_steps"])):
+def compare(name: str, *settings: str) -> None:
+    case = load_case(name, parse_assignments(settings))
+    with tempfile.TemporaryDirectory() as scratch:
+        before, summary = timed_run(name, Path(scratch, "hpcflow"), RANKS, *settings)
+        openfoam.write_case(Path(scratch, "foam"), case, RANKS)
+        theirs, their_steps = openfoam.run(Path(scratch, "foam"), RANKS)
+        after, _ = timed_run(name, Path(scratch, "hpcflow"), RANKS, *settings)
+    ours, work = (before + after) / 2, summary["performance"]
+    print(f"{case.title}: {work['gas_cells']:,} cells on {RANKS} ranks")
+    print(f"  OpenFOAM {theirs:.1f} s for {their_steps} steps, without its meshing")
     print(
-        f"{name:9}{seconds:7.1f} s {steps:5} steps {1e6 * RANKS * seconds / (cells * steps):6.2f} core-µs per cell per step"
+        f"  hpcflow {before:.1f} s before and {after:.1f} s after it, for {work['gas_steps']} steps, with start-up"
     )
-print(f"hpcflow is {theirs / ours:.1f} times faster")
-growth = (work["peak_bytes"] - baseline["peak_bytes"]) / (cells - baseline["gas_cells"])
-print(
-    f"Memory: {growth:.0f} bytes for each further cell, {work['peak_bytes'] / cells:.0f} with Python and its libraries"
-)
+    print(f"  {theirs / ours:.1f} times faster", flush=True)
+
+
+print(machine())
+compare("thorney-26", "gas.grid.cell=1", *THORNEY_START)
+compare(str(Path(__file__).with_name("district.toml")))

@@ -16,7 +16,8 @@ import tomli_w
 import hpcflow
 from hpcflow.launching import clean_environment
 
-FIGURES = Path(__file__).parents[2] / "docs" / "figures"
+JOBS = Path(__file__).parents[1]
+FIGURES = JOBS.parent / "docs" / "figures"
 
 
 @contextlib.contextmanager
