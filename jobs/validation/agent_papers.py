@@ -25,7 +25,7 @@ def repeats_of(sweep: str, folder: Path) -> dict[tuple, list[Any]]:
     return grouped
 
 
-def spread(values: list[float]) -> str:
+def spread(values: list[Any]) -> str:
     return f"{np.mean(values):.1f} ± {np.std(values, ddof=1):.1f}"
 
 

@@ -14,12 +14,13 @@ from hpcflow.gas.rans.momentum import Momentum
 from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.pressure import Pressure
 from hpcflow.gas.rans.state import State, Step
-from hpcflow.gas.rans.transport import Transport
+from hpcflow.gas.rans.transport import ROUGH_SLACK, Transport
 from hpcflow.gas.rans.turbulence import Turbulence
 from hpcflow.kernels.rates import turnover_rates, wave_frequency
 from hpcflow.kernels.turbulence import find_inertia
 from hpcflow.parallel.team import Team
 
+PURE_GAS_SLACK = 0.03  # what divergence is left would squeeze pure gas above a fraction of 1
 FIRST_PROJECTIONS = 3  # each gains the solver's tolerance, and the first guess is far from divergence-free
 
 
@@ -100,9 +101,10 @@ class Flow:
         turbulence.solve(step, self.canopy)
         damping = self._damping_with_drag(density)
         self.momentum.predict(step, damping, turbulence)
-        self.pressure.project(
-            state.velocity.new, state.pressure, damping, self.leaks, self.gas.is_pure_somewhere
+        slack = (
+            ROUGH_SLACK if self.transport.is_rough else PURE_GAS_SLACK if self.gas.is_pure_somewhere else 1.0
         )
+        self.pressure.project(state.velocity.new, state.pressure, damping, self.leaks, slack)
 
     def _damping_with_drag(self, density: tuple) -> Array:
         if not self.canopy.exists and not self.leaks.leaks:

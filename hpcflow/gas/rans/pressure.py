@@ -17,7 +17,6 @@ OPTIONS = {
     "ksp_max_it": "500",
     "ksp_initial_guess_nonzero": "true",
 }
-PURE_GAS_SLACK = 0.03  # what divergence is left would squeeze pure gas above a fraction of 1
 STILL = 1e-9  # m/s
 ROUNDING = 2e-7  # relative, of a single-precision velocity
 
@@ -32,7 +31,7 @@ class Pressure:
         self._stillness = STILL * float(area) / np.sqrt(self.mesh.domain.grid.cells)
 
     def project(
-        self, velocity: Array, pressure: Array, damping: Array, leaks: Leaks, has_pure_gas: bool = False
+        self, velocity: Array, pressure: Array, damping: Array, leaks: Leaks, slack: float = 1.0
     ) -> None:
         links = self.multigrid.matrix.links
         squares = kernels.pressure_system(self.mesh, velocity, damping, links, self.solver.rhs)
@@ -40,7 +39,7 @@ class Pressure:
         self.multigrid.update()
         noise = ROUNDING * np.sqrt(self.mesh.team.sum(squares)) + self._stillness
         store(self.mesh, self.change, self.solver.solution)
-        self.solver.solve(noise, PURE_GAS_SLACK if has_pure_gas else 1.0)
+        self.solver.solve(noise, slack)
         load(self.mesh, self.solver.solution, self.change)
         self.mesh.exchange(self.change, depth=1)
         kernels.project(self.mesh, self.change, links, velocity, pressure)

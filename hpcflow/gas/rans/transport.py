@@ -19,7 +19,7 @@ from hpcflow.parallel.solvers import KrylovSolver
 # A Krylov method would cost more in vector operations than the few sweeps that these equations need.
 OPTIONS = {"ksp_type": "preonly", "ksp_rtol": "0.01", "ksp_max_it": "5000"}
 FEWEST_SWEEPS = 3
-ROUGH_SLACK, ROUGH_SWEEPS = 10.0, 30
+ROUGH_SLACK, ROUGH_SWEEPS = 10.0, 80  # with fewer sweeps, a wake on a fine grid takes far longer to settle
 
 
 class Extras(NamedTuple):
