@@ -54,3 +54,4 @@ python_requirements "$@" >.venv/requirements.txt
 [[ " $* " != *" test "* ]] || .venv/bin/pip install --quiet --no-deps pedpy==1.2.0
 echo "Compiling the kernels"
 .venv/bin/pip install --quiet --no-deps --no-build-isolation --editable .
+.venv/bin/python -m compileall -q hpcflow  # pip leaves this undone in an editable install
