@@ -23,13 +23,13 @@ def add_up(
 
 
 def find_occupied(const double[:, ::1] total, const double[:, ::1] fallen, const int[:, ::1] spans, int[:, ::1] occupied):
-    """Narrows `spans` to the cells that hold someone who can move."""
+    """Narrows `spans` to the cells that hold someone who can move. The factor allows for rounding."""
     cdef index j, first, end
     for j in range(total.shape[0]):
         first, end = spans[j, 0], spans[j, 1]
-        while first < end and total[j, first] - fallen[j, first] < 0.5 * TRACE:
+        while first < end and total[j, first] - fallen[j, first] < 0.9999 * TRACE:
             first += 1
-        while first < end and total[j, end - 1] - fallen[j, end - 1] < 0.5 * TRACE:
+        while first < end and total[j, end - 1] - fallen[j, end - 1] < 0.9999 * TRACE:
             end -= 1
         occupied[j, 0], occupied[j, 1] = first, end
 

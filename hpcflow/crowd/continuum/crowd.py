@@ -25,9 +25,12 @@ from hpcflow.parallel.blocks import Block, interior
 from hpcflow.parallel.team import Team
 
 ROUTE_CELLS = 1.0  # the routes are solved again whenever a free walker has crossed this many cells
+# Twice as many would be faster, but stripe a dense crowd and lengthen the Thorney evacuation by a fifth.
 
 
 class Continuum(Crowd):
+    _is_over = False
+
     def __init__(self, site: Site, crowd: CrowdTable, team: Team, gas: Gas | None = None) -> None:
         self.ground = ground = Ground(site, crowd.cell, SpeedLaw(crowd.speed_law, crowd.max_density), team)
         self.cells, self.time = ground.floor.nx * ground.floor.ny, 0.0
@@ -49,6 +52,7 @@ class Continuum(Crowd):
         return SCHEMES[crowd.scheme](self.ground, self.density, self.streams, self.exits, self.exposure.pace)
 
     def advance(self, time: float, hazard: Hazard | None) -> None:
+        self._is_over = self.counts().is_over  # what traces are left would keep the whole floor in use
         while self.time < time:
             self._advance_evenly(
                 min(time, self.exits.next_change(self.time)),
@@ -73,7 +77,7 @@ class Continuum(Crowd):
     def _walk(self, times: list[float], hazard: Hazard | None) -> None:
         density, step = self.density, max(times[1] - times[0], 1e-30)
         sources = [(entrance.j, entrance.i) for entrance in self.entrances]
-        anyone_moves = density.focus(2 * len(times), sources)
+        anyone_moves = density.focus(2 * len(times), sources) and not self._is_over
         if hazard and (anyone_moves or self.dose.is_tracked):
             self.exposure.update(hazard.field(times[0]), self.ground.everywhere)
             self._breathe(times[-1] - times[0])
