@@ -20,7 +20,9 @@ def crowd_of(changes):
 
 @pytest.mark.parametrize("kind", THICKNESS)
 @pytest.mark.parametrize(
-    "door", [(1.0, 0, 0), (0.3, 45, 0.1), *random_doors(3, seed=7)], ids=lambda door: f"{door[0]:.2f}"
+    "door",
+    [(1.0, 0, 0), (0.3, 45, 0.1), (2.73, 133, 0.276), (2.0, 149.5, 0.415), *random_doors(3, seed=7)],
+    ids=lambda door: f"{door[0]:.2f}",
 )
 def test_a_door_passes_its_width_times_the_capacity(kind, door):
     assert flow_ratio(kind, *door) == pytest.approx(1, abs=0.05)

@@ -38,15 +38,23 @@ class Ground:
                 )
             share = np.minimum(covered / np.maximum(self.area, 1e-9), 1)
             self.ease = np.minimum(self.ease, 1 / (1 + share * (1 / zone.speed_factor - 1)), dtype=np.float32)
-        narrower = np.stack([np.minimum(self.area, np.roll(self.area, 1, axis)) for axis in (1, 0)], axis=1)
-        reach = np.where(
-            window.is_door, DOOR_REACH * np.maximum(self.width, 1), np.maximum(self.width, narrower)
-        )
-        self.reach = (reach * (self.width > 0)).astype(np.float32)
         self.is_owned = np.zeros(self.block.shape, bool)
         interior(self.is_owned)[...] = True
         self.everywhere = np.tile(np.array([0, self.block.shape[1]], np.intc), (self.block.shape[0], 1))
         self._place_exits(site)
+        self.reach = self._reach(window.is_door)
+
+    def _reach(self, is_door: Array) -> Array:
+        slanted_exit = np.zeros(self.block.shape, bool)  # its cell has more than one side to fill
+        slanted_exit.flat[self.exit_cells] = self.exit_widths.sum(axis=0) > 1.001 * np.minimum(
+            self.area.flat[self.exit_cells], 1
+        )
+        is_door = is_door | np.stack(
+            [slanted_exit | np.roll(slanted_exit, 1, axis) for axis in (1, 0)], axis=1
+        )
+        narrower = np.stack([np.minimum(self.area, np.roll(self.area, 1, axis)) for axis in (1, 0)], axis=1)
+        reach = np.where(is_door, DOOR_REACH * np.maximum(self.width, 1), np.maximum(self.width, narrower))
+        return (reach * (self.width > 0)).astype(np.float32)
 
     def along(self, geometry: BaseGeometry) -> Array:
         return self.floor.lengths(geometry, self.rows, self.columns)

@@ -10,6 +10,7 @@ from hpcflow.case.shapes import parts
 
 WIDEST = 40.0  # cells: beyond this, a cell more or less is within 5 %
 SAME_DOOR = 1.5  # cells: a passage this short needs only one
+ROOMY = 6.0  # cells: cutting so wide a gap would spoil the cells that feed a narrower one round the corner
 SLACK = 1e-4
 
 
@@ -68,6 +69,9 @@ def distinct_doors(lines: Array, floor: BaseGeometry) -> list[BaseGeometry]:
 
 
 def _clash(line: BaseGeometry, other: BaseGeometry, floor: BaseGeometry) -> bool:
+    first, second = (_unit(np.diff(one.coords, axis=0))[0] for one in (line, other))
+    if line.length > ROOMY and abs(first @ second) < 0.7 and line.distance(other) < SAME_DOOR:
+        return True
     between = shapely.LineString([line.centroid, other.centroid])
     is_close = line.hausdorff_distance(other) < SAME_DOOR
     return line.crosses(other) or (is_close and (between.length < SLACK or floor.contains(between)))

@@ -9,6 +9,8 @@ from typing import Any
 
 from studies import print_table, simulated
 
+from hpcflow import InputError
+
 # The WKT plans have no exits or people of their own.
 PLANS: dict[str, tuple[dict[str, Any], int]] = {
     "BUW.wkt": (
@@ -32,8 +34,11 @@ def plan_case(path: Path, cell: float) -> dict[str, Any]:
 
 
 def outcome(path: Path, cell: float) -> str:
-    with simulated(plan_case(path, cell)) as results:
-        people, clear = results.summary["people"], results.summary["evacuation_time"]["clear"]
+    try:
+        with simulated(plan_case(path, cell)) as results:
+            people, clear = results.summary["people"], results.summary["evacuation_time"]["clear"]
+    except InputError as error:
+        return f"refused ({error})"
     return f"{people['evacuated']:,.1f} of {people['total']:,.0f}" + (f" in {clear:.0f} s" if clear else "")
 
 
