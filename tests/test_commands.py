@@ -55,3 +55,8 @@ def test_a_terminal_gets_a_bar_and_the_closing_line(yard, tmp_path):
             shown += chunk
     assert process.wait() == 0
     assert re.search(r"━.* left.*gas [\d.]+ core-µs per cell per step", shown.decode(), re.DOTALL)
+
+
+def test_an_ascii_locale_does_not_stop_the_output():
+    done = cli("check", "platform", "--set=title=Café", env={"PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0 and done.stdout.startswith("Caf?")
