@@ -18,7 +18,7 @@ MISTAKES = [
     ({"duration": "long"}, 'duration: must be a number, not "long"'),
     ({"crowd.cell": -1}, "crowd.cell: must be above 0, not -1"),
     ({"crowd.cell": 1e-4}, "crowd.cell: the grids need"),
-    ({"crowd.cell": 100}, "crowd.cell: is larger than the site"),
+    ({"crowd.cell": 1000}, "crowd.cell: is far larger than the site"),
     ({"crowd.max_speed": 134}, "crowd.max_speed: must be 15 or less"),
     ({"crowd.model": "hybrid", "crowd.radius": 0.02}, "crowd.radius: must be 0.1 or more"),
     (

@@ -123,9 +123,9 @@ class Case(Table):
 
     def _check_cells(self) -> None:
         for key, table in (("gas.cell", self.gas), ("crowd.cell", self.crowd)):
-            if getattr(table, "cell", 0) > self._extent:
+            if getattr(table, "cell", 0) > 10 * self._extent:
                 raise KeyProblem(
-                    key, f"is larger than the site, which is {self._extent:g} m across; lower it"
+                    key, f"is far larger than the site, which is {self._extent:g} m across; lower it"
                 )
 
     def _check_lines_are_near(self, crowd: CrowdTable) -> None:

@@ -26,6 +26,7 @@ from hpcflow.parallel.team import Team
 
 ROUTE_CELLS = 1.0  # the routes are solved again whenever a free walker has crossed this many cells
 # Twice as many would be faster, but stripe a dense crowd and lengthen the Thorney evacuation by a fifth.
+LAST_TRACES = 1e-7  # of everyone: they stay where they are, or they would keep the whole floor in use
 
 
 class Continuum(Crowd):
@@ -52,7 +53,8 @@ class Continuum(Crowd):
         return SCHEMES[crowd.scheme](self.ground, self.density, self.streams, self.exits, self.exposure.pace)
 
     def advance(self, time: float, hazard: Hazard | None) -> None:
-        self._is_over = self.counts().is_over  # what traces are left would keep the whole floor in use
+        counts = self.counts()
+        self._is_over = counts.is_over and counts.inside < LAST_TRACES * counts.total
         while self.time < time:
             self._advance_evenly(
                 min(time, self.exits.next_change(self.time)),
