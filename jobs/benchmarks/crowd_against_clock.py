@@ -1,6 +1,6 @@
 """The continuum crowds against real time, on one core. GAS is a finished run of thorney-26.
 
-.venv/bin/python jobs/benchmarks/crowd_against_clock.py [GAS]     (about two minutes)
+.venv/bin/python jobs/benchmarks/crowd_against_clock.py [GAS]     (about four minutes)
 """
 
 import sys

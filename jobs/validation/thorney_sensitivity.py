@@ -1,6 +1,6 @@
 """How the sensors on the cube of Thorney Island trial 26 depend on the grid and on the turbulence model.
 
-.venv/bin/python jobs/validation/thorney_sensitivity.py [RANKS]     (about half an hour on two cores)
+.venv/bin/python jobs/validation/thorney_sensitivity.py [RANKS]     (about ten minutes on two cores)
 """
 
 import sys
