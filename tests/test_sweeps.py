@@ -112,7 +112,7 @@ def test_vary_takes_words_and_lists():
     }
 
 
-@pytest.mark.parametrize(("table", "runs"), [(5, 5), (6, 5), (7, 12), (8, 5)])
+@pytest.mark.parametrize(("table", "runs"), [(5, 5), (6, 5), (7, 14), (8, 5)])
 def test_each_table_of_the_paper_shares_one_gas_field(table, runs, request):
     sweep = read_sweep(
         str(request.config.rootpath / f"jobs/paper/table-{table}.toml"), {"crowd.cell": 3}, {}, None
