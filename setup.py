@@ -22,6 +22,7 @@ GAS_FLAGS = [
     "-fsingle-precision-constant",  # or every 0.5 would widen its expression to double
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",  # so that a loop knows its axis
     "--param=max-unswitch-insns=500",  # and has no branch on what is constant within it
+    "--param=max-completely-peel-times=4",  # a loop over one vector's lanes must stay a loop, to become one
     "-Wno-maybe-uninitialized",  # Cython's error paths return unset structs
 ]
 DIRECTIVES = {

@@ -5,11 +5,9 @@ A transfer is the volume of gas that crosses a face in one step, per unit area.
 
 import numpy as np
 
-from equation cimport Equation, Faces, assemble
-from mesh cimport (
-    CENTRED, GHOST, X, Y, Z, Line, Mesh, address, addresses, choose, fabsf, index, larger, least, line_of, real, row_of,
-    mask_row, smaller, unpack, values, whole,
-)
+from mesh cimport addresses, fabsf, unpack
+
+include "equation.pxi"
 
 cdef struct Fields:
     values velocity[3]
@@ -17,7 +15,7 @@ cdef struct Fields:
     values cross_flux[3]
     values last_transfer[3]
     values flux[3]
-    values start
+    values phi, start
     real molecular, rate, memory
 
 
@@ -33,28 +31,42 @@ cdef inline real _gathered(const values* transfer, const Mesh* m, index n, real 
     )
 
 
-cdef void _face_terms(const void* fields, const Mesh* m, int axis, index j, index k, Faces* faces) noexcept nogil:
-    cdef const Fields* f = <const Fields*>fields
-    cdef index i, row = row_of(m, j, k), s = m.stride[axis]
-    cdef values is_open = m.is_open[axis] + mask_row(m, j, k), spreading = f.spreading[axis] + row, cross = f.cross_flux[axis] + row
-    cdef real* diffusivity = faces.diffusivity
-    cdef real* flux = <real*>f.flux[axis] + row
-    cdef real molecular = f.molecular
-    faces.carrier, faces.flux = <real*>f.velocity[axis] + row, flux
-    for i in range(whole(m.nx)):
-        diffusivity[i] = _diffusivity(is_open + i, spreading + i, s, molecular)
-        flux[i] = -is_open[i] * least(2 * cross[i - s], 2 * cross[i], 0.5 * (cross[i - s] + cross[i]))
+cdef inline int staggering(int kind) noexcept nogil:
+    return CENTRED
 
 
-cdef void _volume_terms(const void* fields, const Mesh* m, index j, index k, real* gain, real* loss) noexcept nogil:
-    cdef const Fields* f = <const Fields*>fields
-    cdef index i, row = row_of(m, j, k)
-    cdef values per_x = line_of(m, X, False, j, k).inverse_width, fluid = m.fluid + mask_row(m, j, k)
-    cdef real per_y = line_of(m, Y, False, j, k).inverse_width[0], per_z = line_of(m, Z, False, j, k).inverse_width[0]
-    cdef real rate = f.rate, memory = f.memory
-    for i in range(whole(m.nx)):
-        loss[i] = rate * fluid[i]
-        gain[i] = rate * (f.start[row + i] + memory * _gathered(f.last_transfer, m, row + i, per_x[i], per_y, per_z))
+cdef inline Face face_terms(const Fields* f, const Mesh* m, int kind, int axis, index j, index k, index i) noexcept nogil:
+    cdef index n = row_of(m, j, k) + i, s = m.stride[axis]
+    cdef values is_open = m.is_open[axis] + mask_row(m, j, k) + i, cross = f.cross_flux[axis] + n
+    return Face(
+        f.velocity[axis][n],
+        _diffusivity(is_open, f.spreading[axis] + n, s, f.molecular),
+        -is_open[0] * least(2 * cross[-s], 2 * cross[0], 0.5 * (cross[-s] + cross[0])),
+    )
+
+
+cdef inline Volume volume_terms(const Fields* f, const Mesh* m, int kind, index j, index k, index i) noexcept nogil:
+    cdef index n = row_of(m, j, k) + i
+    cdef real last = _gathered(
+        f.last_transfer, m, n, line_of(m, X, False, j, k).inverse_width[i], line_of(m, Y, False, j, k).inverse_width[0],
+        line_of(m, Z, False, j, k).inverse_width[0],
+    )
+    return Volume(f.rate * (f.start[n] + f.memory * last), f.rate * m.fluid[mask_row(m, j, k) + i])
+
+
+cdef inline void keep_flux(const Fields* f, int axis, index n, real flux) noexcept nogil:
+    (<real*>f.flux[axis])[n] = flux
+
+
+cdef inline void fetch_fields(const Fields* f, const Mesh* m, int kind, index n) noexcept nogil:
+    cdef index north = n + m.stride[Y]
+    fetch3(f.velocity[X] + n, f.velocity[Y] + north, f.velocity[Z] + n)
+    fetch3(f.spreading[X] + n, f.spreading[Y] + north, f.spreading[Z] + n)
+    fetch3(f.cross_flux[X] + n, f.cross_flux[Y] + north, f.cross_flux[Z] + n)
+    fetch3(f.last_transfer[X] + n, f.last_transfer[Y] + north, f.last_transfer[Z] + n)
+    fetch3(f.flux[X] + n, f.flux[Y] + north, f.flux[Z] + n)
+    fetch(f.phi + north + m.stride[Y])
+    fetch(f.start + n)
 
 
 cdef Fields _fields_of(gas, turbulence, step):
@@ -72,8 +84,8 @@ def assemble_gas(gas, turbulence, step, tuple extras):
     """Leaves the guess's fluxes in `gas.transfer`."""
     cdef Mesh m = unpack(gas.mesh)
     cdef Fields f = _fields_of(gas, turbulence, step)
-    cdef Equation equation = Equation(&f, _face_terms, _volume_terms, address(gas.state.concentration.new), CENTRED)
-    assemble(&equation, &m, gas.transport, extras)
+    f.phi = address(gas.state.concentration.new)
+    assemble(f, m, 0, gas.transport, extras)
 
 
 cdef inline void _transfer_row(
@@ -109,9 +121,10 @@ def find_transfers(gas, turbulence, step, const real[::1] correction):
 
 
 def apply_transfers(
-    mesh, const real[::1] start, transfers, real[::1] result, real floor, real ceiling, index[::1] offenders
+    mesh, const real[::1] start, transfers, real[::1] result, real floor, real ceiling,
+    unsigned char[:, ::1] is_stale, index[::1] offenders,
 ):
-    """Updates every cell, and lists those that end outside the bounds. Returns their number, and the peak."""
+    """Updates the stale rows, and lists the cells that end outside the bounds. Returns their number, and the peak."""
     cdef Mesh m = unpack(mesh)
     cdef index i, j, k, n, row, count = 0
     cdef values per_x
@@ -122,6 +135,9 @@ def apply_transfers(
     addresses(transfers, transfer)
     for j in range(GHOST, m.end[Y]):
         for k in range(GHOST, m.end[Z]):
+            if not is_stale[j, k]:
+                continue
+            is_stale[j, k] = False
             row, per_x, outside = row_of(&m, j, k), line_of(&m, X, False, j, k).inverse_width, 0
             per_y, per_z = line_of(&m, Y, False, j, k).inverse_width[0], line_of(&m, Z, False, j, k).inverse_width[0]
             for i in range(whole(m.nx)):
@@ -143,6 +159,7 @@ cdef inline real _leaving(real transfer, real volume, bint of_air, real outward)
 def find_cuts(
     mesh, const index[::1] offenders, const real[::1] result, const real[:, ::1] transfer,
     const real[:, ::1] guess, const real[:, ::1] velocity, real step, real slack, real[::1] cut,
+    unsigned char[:, ::1] has_cut,
 ):
     """The share by which each offender must cut what it gives away: of gas (+) if it is below 0, of air (−)
     if it is above 1. Returns how many cuts would make a difference above `slack`."""
@@ -165,25 +182,32 @@ def find_cuts(
         owed = result[n] - 1 if of_air else -result[n]
         if given > slack * (1e4 if of_air else 1):
             cut[n] = smaller(1.001 * owed / given + 1e-6, 1) * (-1 if of_air else 1)
-            useful += 1
+            useful, has_cut[j, k] = useful + 1, True
     return useful
 
 
 def apply_cuts(
-    mesh, real[::1] cut, const real[:, ::1] guess, const real[:, ::1] velocity, real step, real[:, ::1] transfer
+    mesh, real[::1] cut, const real[:, ::1] guess, const real[:, ::1] velocity, real step, real[:, ::1] transfer,
+    unsigned char[:, ::1] has_cut, unsigned char[:, ::1] is_stale,
 ):
     """Cuts the transfers out of every marked cell, one layer of ghosts included, and clears the marks."""
     cdef Mesh m = unpack(mesh)
     cdef index i, j, k, n, row, face
     cdef int axis, side, marked
     cdef real outward
+    cdef bint is_cut_across_x = mesh.block.x.count < mesh.block.x.total
     for j in range(GHOST - 1, m.end[Y] + 1):
         for k in range(GHOST, m.end[Z]):
             row, marked = row_of(&m, j, k), 0
-            for i in range(whole(m.nx)):
-                marked += cut[row + i] != 0
-            if not marked:
+            if j < GHOST or j >= m.end[Y]:
+                for i in range(whole(m.nx)):
+                    marked += cut[row + i] != 0
+            elif is_cut_across_x:
+                marked = cut[row + GHOST - 1] != 0 or cut[row + m.end[X]] != 0
+            if not marked and not has_cut[j, k]:
                 continue
+            has_cut[j, k] = False
+            is_stale[j, k] = is_stale[j - 1, k] = is_stale[j + 1, k] = is_stale[j, k - 1] = is_stale[j, k + 1] = True
             for n in range(row + GHOST - 1, row + m.end[X] + 1):
                 if cut[n] == 0:
                     continue

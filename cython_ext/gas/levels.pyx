@@ -5,6 +5,10 @@ import numpy as np
 from mesh cimport GHOST, Y, Z, Mesh, extrapolated, index, larger, real, row_of, unpack, vector_row, whole
 
 
+def address_of(const real[::1] field):
+    return <size_t>&field[0]
+
+
 def extrapolate(const real[::1] now, const real[::1] old, real reach, real[::1] result, bint positive):
     cdef index i
     if positive:
@@ -35,30 +39,24 @@ def store(mesh, const real[::1] field, double[::1] vector):
                 vector[at + i] = m.owned[i] * field[row + i]
 
 
-def correct(mesh, const double[::1] correction, const real[::1] guess, real[::1] result):
-    """Adds a PETSc vector to a field, and copies its ghosts."""
+def correct(mesh, const real[::1] correction, const real[::1] guess, real[::1] result):
+    """The ghosts keep their guess."""
     cdef Mesh m = unpack(mesh)
-    cdef index i, j, k, row, at
-    for j in range(m.end[Y] + GHOST):
-        for k in range(m.end[Z] + GHOST):
-            row, at = row_of(&m, j, k), vector_row(&m, j, k)
-            if GHOST <= j < m.end[Y] and GHOST <= k < m.end[Z]:
-                for i in range(whole(m.nx)):
-                    result[row + i] = guess[row + i] + <real>correction[at + i]
-            else:
-                for i in range(whole(m.nx)):
-                    result[row + i] = guess[row + i]
+    cdef index i, first = GHOST * m.stride[Y], end = m.end[Y] * m.stride[Y]
+    result[:first], result[end:] = guess[:first], guess[end:]
+    for i in range(first, end):
+        result[i] = guess[i] + correction[i]
 
 
-def correct_positive(mesh, const double[::1] correction, real[::1] phi):
+def correct_positive(mesh, const real[::1] correction, real[::1] phi):
     """In place. No value falls more than tenfold."""
     cdef Mesh m = unpack(mesh)
-    cdef index i, j, k, row, at
+    cdef index i, j, k, row
     for j in range(GHOST, m.end[Y]):
         for k in range(GHOST, m.end[Z]):
-            row, at = row_of(&m, j, k), vector_row(&m, j, k)
+            row = row_of(&m, j, k)
             for i in range(whole(m.nx)):
-                phi[row + i] = larger(larger(phi[row + i] + <real>correction[at + i], 0.1 * phi[row + i]), 1e-15)
+                phi[row + i] = larger(larger(phi[row + i] + correction[row + i], 0.1 * phi[row + i]), 1e-15)
 
 
 def squared_change(mesh, const real[::1] now, const real[::1] old):

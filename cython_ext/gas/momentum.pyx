@@ -1,73 +1,64 @@
 """The terms of eq. 6. Densities are relative to air."""
 
-from equation cimport Equation, Faces, assemble
-from mesh cimport (
-    GHOST, X, Y, Z, Line, Mesh, address, addresses, between, index, line_of, mask_row, real, row_of, unpack, values, whole,
-)
+from mesh cimport addresses, between, unpack
+
+include "equation.pxi"
 
 cdef struct Fields:
-    int component
     values velocity[3]
     values mass_flux[3]
-    values now, old, viscosity, inertia, damping, pressure, overburden, force
+    values phi, now, old, viscosity, inertia, damping, pressure, overburden, force
     real memory
 
 
-cdef inline void _side_row(const Fields* f, const Mesh* m, int axis, index j, index k, index along, Faces faces) noexcept nogil:
-    cdef index i, row = row_of(m, j, k), s = m.stride[axis], own = m.stride[f.component]
-    cdef Line line = line_of(m, f.component, False, j, k)
-    cdef values mass_flux = f.mass_flux[axis] + row, viscosity = f.viscosity + row
-    cdef values velocity = f.velocity[axis] + row, is_open = m.is_open[axis] + mask_row(m, j, k)
-    cdef real share, mu
-    for i in range(whole(m.nx)):
-        share = line.weight[i * along]  # of this face that lies in the cell before
-        faces.carrier[i] = between(mass_flux[i], mass_flux[i - own], share)
-        mu = 0.5 * between(
-            is_open[i] * (viscosity[i] + viscosity[i - s]),
-            is_open[i - own] * (viscosity[i - own] + viscosity[i - own - s]),
-            share,
-        )
-        faces.diffusivity[i] = mu
-        faces.flux[i] = -mu * (velocity[i] - velocity[i - own]) * line.inverse_gap[i * along]
+cdef inline int staggering(int component) noexcept nogil:
+    return component
 
 
-cdef void _face_terms(const void* fields, const Mesh* m, int axis, index j, index k, Faces* faces) noexcept nogil:
-    """Mass flux, viscosity and the transposed stress on the faces of one component's control volumes."""
-    cdef const Fields* f = <const Fields*>fields
-    cdef index i, row = row_of(m, j, k), s = m.stride[axis]
-    cdef values mass_flux = f.mass_flux[axis] + row, viscosity = f.viscosity + row
-    cdef Faces out = faces[0]
-    if axis == f.component:
-        for i in range(whole(m.nx)):
-            out.carrier[i], out.diffusivity[i], out.flux[i] = 0.5 * (mass_flux[i - s] + mass_flux[i]), 2 * viscosity[i - s], 0
-    elif f.component == X:
-        _side_row(f, m, axis, j, k, 1, out)
-    else:
-        _side_row(f, m, axis, j, k, 0, out)
+cdef inline Face face_terms(const Fields* f, const Mesh* m, int component, int axis, index j, index k, index i) noexcept nogil:
+    """Mass flux, viscosity and the transposed stress on a face of one component's control volume."""
+    cdef index n = row_of(m, j, k) + i, s = m.stride[axis], own = m.stride[component], at = i * (component == X)
+    cdef values mass_flux = f.mass_flux[axis] + n, viscosity = f.viscosity + n, velocity = f.velocity[axis] + n
+    if axis == component:
+        return Face(0.5 * (mass_flux[-s] + mass_flux[0]), 2 * viscosity[-s], 0)
+    cdef Line line = line_of(m, component, False, j, k)
+    cdef values is_open = m.is_open[axis] + mask_row(m, j, k) + i
+    cdef real share = line.weight[at]  # of this face that lies in the cell before
+    cdef real mu = 0.5 * between(
+        is_open[0] * (viscosity[0] + viscosity[-s]), is_open[-own] * (viscosity[-own] + viscosity[-own - s]), share
+    )
+    return Face(between(mass_flux[0], mass_flux[-own], share), mu, -mu * (velocity[0] - velocity[-own]) * line.inverse_gap[at])
 
 
-cdef inline void _volume_row(const Fields* f, const Mesh* m, index j, index k, index along, real* gain, real* loss) noexcept nogil:
-    cdef index i, n, row = row_of(m, j, k), own = m.stride[f.component]
-    cdef Line line = line_of(m, f.component, False, j, k)
-    cdef values is_open = m.is_open[f.component] + mask_row(m, j, k)
-    cdef real push, share, horizontal = f.component != Z, memory = f.memory, force = f.force[k]
-    for i in range(whole(m.nx)):
-        n, share = row + i, line.weight[i * along]
-        push = f.pressure[n - own] - f.pressure[n] + horizontal * (f.overburden[n - own] - f.overburden[n])
-        gain[i] = (
-            between(f.inertia[n], f.inertia[n - own], share) * (f.now[n] + memory * (f.now[n] - f.old[n]))
-            + push * line.inverse_gap[i * along] + force
-        )
-        loss[i] = is_open[i] * between(f.damping[n], f.damping[n - own], share)
-
-
-cdef void _volume_terms(const void* fields, const Mesh* m, index j, index k, real* gain, real* loss) noexcept nogil:
+cdef inline Volume volume_terms(const Fields* f, const Mesh* m, int component, index j, index k, index i) noexcept nogil:
     """Inertia, drag and pressure. The overburden cancels gravity exactly, so both are left out of w."""
-    cdef const Fields* f = <const Fields*>fields
-    if f.component == X:
-        _volume_row(f, m, j, k, 1, gain, loss)
-    else:
-        _volume_row(f, m, j, k, 0, gain, loss)
+    cdef index n = row_of(m, j, k) + i, own = m.stride[component], at = i * (component == X)
+    cdef Line line = line_of(m, component, False, j, k)
+    cdef real share = line.weight[at], push = f.pressure[n - own] - f.pressure[n]
+    if component != Z:
+        push += f.overburden[n - own] - f.overburden[n]
+    return Volume(
+        between(f.inertia[n], f.inertia[n - own], share) * (f.now[n] + f.memory * (f.now[n] - f.old[n]))
+        + push * line.inverse_gap[at] + f.force[k],
+        m.is_open[component][mask_row(m, j, k) + i] * between(f.damping[n], f.damping[n - own], share),
+    )
+
+
+cdef inline void keep_flux(const Fields* f, int axis, index n, real flux) noexcept nogil:
+    pass
+
+
+cdef inline void fetch_fields(const Fields* f, const Mesh* m, int component, index n) noexcept nogil:
+    cdef index north = n + m.stride[Y], beyond = north + m.stride[Y]
+    fetch3(
+        f.velocity[X] + (beyond if component == X else n), f.velocity[Y] + (beyond if component == Y else north),
+        f.velocity[Z] + (beyond if component == Z else n),
+    )
+    fetch3(f.mass_flux[X] + n, f.mass_flux[Y] + north, f.mass_flux[Z] + n)
+    fetch3(f.viscosity + north, f.now + n, f.old + n)
+    fetch3(f.inertia + n, f.damping + n, f.pressure + n)
+    if component != Z:
+        fetch(f.overburden + n)
 
 
 def assemble_momentum(momentum, int component, real memory, damping, force, tuple extras):
@@ -76,12 +67,16 @@ def assemble_momentum(momentum, int component, real memory, damping, force, tupl
     state = momentum.state
     addresses(state.velocity.new, f.velocity)
     addresses(state.mass_flux, f.mass_flux)
-    f.component, f.memory, f.force = component, memory, address(force)
+    f.phi, f.memory, f.force = f.velocity[component], memory, address(force)
     f.now, f.old = address(state.velocity.now[component]), address(state.velocity.old[component])
     f.viscosity, f.inertia, f.damping = address(state.viscosity), address(state.inertia), address(damping)
     f.pressure, f.overburden = address(state.pressure), address(momentum.overburden)
-    cdef Equation equation = Equation(&f, _face_terms, _volume_terms, f.velocity[component], component)
-    assemble(&equation, &m, momentum.transport, extras)
+    if component == X:
+        assemble(f, m, X, momentum.transport, extras)
+    elif component == Y:
+        assemble(f, m, Y, momentum.transport, extras)
+    else:
+        assemble(f, m, Z, momentum.transport, extras)
 
 
 def weigh_columns(mesh, const real[::1] concentration, real buoyancy, real[::1] overburden):

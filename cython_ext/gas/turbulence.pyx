@@ -1,10 +1,8 @@
 """The k-ε closure (eqs 10-13) and the wall functions. Densities are relative to air."""
 
-from equation cimport Equation, Faces, assemble
-from mesh cimport (
-    CENTRED, GHOST, X, Y, Z, Line, Mesh, address, addresses, extrapolated, index, larger, least, line_of, logf, mask_row, real,
-    row_of, smaller, sqrtf, unpack, values, whole,
-)
+from mesh cimport addresses, extrapolated, logf, sqrtf, unpack
+
+include "equation.pxi"
 
 cdef extern from *:
     """
@@ -127,52 +125,65 @@ def closure(
 
 cdef struct Fields:
     values mass_flux[3]
-    values viscosity, concentration, inertia, energy, epsilon, eddy, production, buoyancy, now, old
+    values phi, viscosity, concentration, inertia, energy, epsilon, eddy, production, buoyancy, now, old
     values second_constant, wind_destruction  # of each layer: see upkeep.py
     real molecular, prandtl, excess, memory
 
 
-cdef void _face_terms(const void* fields, const Mesh* m, int axis, index j, index k, Faces* faces) noexcept nogil:
+cdef enum:
+    ENERGY, DISSIPATION
+
+
+cdef inline int staggering(int kind) noexcept nogil:
+    return CENTRED
+
+
+cdef inline Face face_terms(const Fields* f, const Mesh* m, int kind, int axis, index j, index k, index i) noexcept nogil:
     """μ + μt/σ on every open face."""
-    cdef const Fields* f = <const Fields*>fields
-    cdef index i, row = row_of(m, j, k), s = m.stride[axis]
-    cdef values is_open = m.is_open[axis] + mask_row(m, j, k), viscosity = f.viscosity + row
-    cdef real factor = 0.5 / f.prandtl, rest = f.molecular * (1 - 1 / f.prandtl)
-    cdef Faces out = faces[0]
-    faces.carrier = <real*>f.mass_flux[axis] + row
-    for i in range(whole(m.nx)):
-        out.diffusivity[i], out.flux[i] = is_open[i] * (factor * (viscosity[i] + viscosity[i - s]) + rest), 0
+    cdef index n = row_of(m, j, k) + i
+    cdef real diffusivity = 0.5 / f.prandtl * (f.viscosity[n] + f.viscosity[n - m.stride[axis]]) + f.molecular * (1 - 1 / f.prandtl)
+    return Face(f.mass_flux[axis][n], m.is_open[axis][mask_row(m, j, k) + i] * diffusivity, 0)
 
 
-cdef void _energy_terms(const void* fields, const Mesh* m, index j, index k, real* gain, real* loss) noexcept nogil:
+cdef inline Volume volume_terms(const Fields* f, const Mesh* m, int kind, index j, index k, index i) noexcept nogil:
+    cdef index n = row_of(m, j, k) + i
+    cdef real density = 1 + f.excess * f.concentration[n]
+    cdef Volume own = _energy_terms(f, n) if kind == ENERGY else _dissipation_terms(f, n, k)
+    return Volume(
+        f.inertia[n] * extrapolated(f.now[n], f.old[n], f.memory) + density * own.gain,
+        m.fluid[mask_row(m, j, k) + i] * (f.inertia[n] + density * own.loss),
+    )
+
+
+cdef inline Volume _energy_terms(const Fields* f, index n) noexcept nogil:
     """Eq. 10, with every sink implicit."""
-    cdef const Fields* f = <const Fields*>fields
-    cdef index i, n, row = row_of(m, j, k), mask = mask_row(m, j, k)
-    cdef real density, excess = f.excess, memory = f.memory
-    for i in range(whole(m.nx)):
-        n = row + i
-        density = 1 + excess * f.concentration[n]
-        gain[i] = f.inertia[n] * extrapolated(f.now[n], f.old[n], memory) + density * (f.production[n] + larger(f.buoyancy[n], 0))
-        loss[i] = m.fluid[mask + i] * (f.inertia[n] + density * (f.epsilon[n] - smaller(f.buoyancy[n], 0)) / f.energy[n])
+    return Volume(f.production[n] + larger(f.buoyancy[n], 0), (f.epsilon[n] - smaller(f.buoyancy[n], 0)) / f.energy[n])
 
 
-cdef void _dissipation_terms(const void* fields, const Mesh* m, index j, index k, real* gain, real* loss) noexcept nogil:
+cdef inline Volume _dissipation_terms(const Fields* f, index n, index k) noexcept nogil:
     """Eq. 11, with Newton's form of the sink. The source takes ε/k as Cμ k/νt with the new k, so that νt
     cannot overshoot in sudden shear."""
-    cdef const Fields* f = <const Fields*>fields
-    cdef index i, n, row = row_of(m, j, k), mask = mask_row(m, j, k)
-    cdef real density, source, decay, per_energy, excess = f.excess, memory = f.memory, wind = f.wind_destruction[k]
-    cdef real change = f.second_constant[k] - C_EPSILON_2
-    for i in range(whole(m.nx)):
-        n = row + i
-        density, per_energy = 1 + excess * f.concentration[n], 1 / f.energy[n]
-        source = C_EPSILON_1 * f.production[n] + C_EPSILON_3 * larger(f.buoyancy[n], 0)
-        decay = f.epsilon[n] * per_energy
-        decay *= C_EPSILON_2 + change * smaller(wind / (decay * f.epsilon[n] + 1e-30), 1)
-        gain[i] = f.inertia[n] * extrapolated(f.now[n], f.old[n], memory) + density * (
-            source * C_MU * f.energy[n] / f.eddy[n] + decay * f.epsilon[n]
-        )
-        loss[i] = m.fluid[mask + i] * (f.inertia[n] + density * (2 * decay - C_EPSILON_3 * smaller(f.buoyancy[n], 0) * per_energy))
+    cdef real per_energy = 1 / f.energy[n], decay = f.epsilon[n] * per_energy
+    cdef real source = C_EPSILON_1 * f.production[n] + C_EPSILON_3 * larger(f.buoyancy[n], 0)
+    decay *= C_EPSILON_2 + (f.second_constant[k] - C_EPSILON_2) * smaller(f.wind_destruction[k] / (decay * f.epsilon[n] + 1e-30), 1)
+    return Volume(
+        source * C_MU * f.energy[n] / f.eddy[n] + decay * f.epsilon[n],
+        2 * decay - C_EPSILON_3 * smaller(f.buoyancy[n], 0) * per_energy,
+    )
+
+
+cdef inline void keep_flux(const Fields* f, int axis, index n, real flux) noexcept nogil:
+    pass
+
+
+cdef inline void fetch_fields(const Fields* f, const Mesh* m, int kind, index n) noexcept nogil:
+    cdef index north = n + m.stride[Y]
+    fetch3(f.mass_flux[X] + n, f.mass_flux[Y] + north, f.mass_flux[Z] + n)
+    fetch3(f.phi + north + m.stride[Y], f.now + n, f.old + n)
+    fetch3(f.viscosity + north, f.concentration + n, f.inertia + n)
+    fetch3(f.production + n, f.buoyancy + n, (f.epsilon if kind == ENERGY else f.energy) + n)
+    if kind == DISSIPATION:
+        fetch(f.eddy + n)
 
 
 def assemble_turbulence(turbulence, variable, real prandtl, real memory, tuple extras):
@@ -187,10 +198,11 @@ def assemble_turbulence(turbulence, variable, real prandtl, real memory, tuple e
     f.now, f.old, f.second_constant = address(variable.now), address(variable.old), address(turbulence.upkeep.decay)
     f.wind_destruction = address(turbulence.upkeep.destruction)
     f.molecular, f.prandtl, f.excess, f.memory = turbulence.physics.viscosity, prandtl, turbulence.physics.excess, memory
-    cdef Equation equation = Equation(&f, _face_terms, _dissipation_terms, address(variable.new), CENTRED)
+    f.phi = address(variable.new)
     if variable is state.energy:
-        equation.volume_terms = _energy_terms
-    assemble(&equation, &m, turbulence.transport, extras)
+        assemble(f, m, ENERGY, turbulence.transport, extras)
+    else:
+        assemble(f, m, DISSIPATION, turbulence.transport, extras)
 
 
 def wall_friction(

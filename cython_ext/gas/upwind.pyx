@@ -1,27 +1,38 @@
 """The transport equations' matrix, (A x)[n] = x[n] + Σ link (x[n] − x[neighbour]), and its line sweeps.
 
 It only corrects a guess, so three digits will do: the two links of each axis share one word (see mesh.pxd).
-That keeps the whole system in the cache.
+That keeps the whole system in the cache. equation.pxi fills it.
 """
 
+import numpy as np
+
+cimport cython
 from libc.stdint cimport uint32_t
 
-from mesh cimport GHOST, X, Y, Z, Mesh, first_of, index, real, row_of, second_of, unpack, values, vector_row, whole
+from mesh cimport (
+    GHOST, LANES, X, Y, Z, Mesh, address, choose, first_of, index, real, row_of, second_of, unpack, values, vector_row,
+    whole,
+)
 
-cdef enum:  # planes to work in
-    SOLVED, RATIO, SIDEWAYS, BEFORE, CARRIED
 
-
+@cython.final
 cdef class Upwind:
-    cdef readonly object mesh, links
+    """`left` is about each column's Σ residual² after the last sweep that measured it, indexed [y, x]."""
+
+    cdef readonly object mesh, links, inverse_pivot, left
     cdef const uint32_t* pairs[3]
-    cdef real[:, ::1] planes
-    cdef real[::1] squares
+    cdef values pivots, rhs
+    cdef real* iterates[2]
+    cdef index[::1] done
+    cdef index last
+    cdef double total
+    cdef real[:, ::1] squares
     cdef Mesh m
 
-    def __init__(self, mesh):
-        self.mesh, self.m, self.links = mesh, unpack(mesh), mesh.field(3).view("uint32")
-        self.planes, self.squares = mesh.zeros(5, self.m.stride[Y]), mesh.zeros(self.m.nx)
+    def __init__(self, mesh, storage):
+        self.mesh, self.m, self.links, self.inverse_pivot = mesh, unpack(mesh), storage.view("uint32"), mesh.field()
+        self.squares = self.left = mesh.zeros(mesh.stored[0], self.m.nx)
+        self.pivots, self.done = address(self.inverse_pivot), np.zeros(mesh.stored[0], np.intp)
         cdef const uint32_t[:, ::1] links = self.links
         self.pairs[X], self.pairs[Y], self.pairs[Z] = &links[X, 0], &links[Y, 0], &links[Z, 0]
 
@@ -42,68 +53,92 @@ cdef class Upwind:
                         + first_of(up[n]) * (x[n] - x[n - sz]) + second_of(up[n]) * (x[n] - x[n + sz])
                     )
 
-    def start(self, const double[::1] vector, real[::1] rhs, real[::1] x):
-        """The first sweep, from zero. Copies `vector` into `rhs`, and returns the sum of its squares."""
-        cdef Mesh m = self.m
-        cdef index i, j, k, row, at
-        cdef real* squares = &self.squares[0]
-        cdef real value
-        for j in range(GHOST, m.end[Y]):
-            for k in range(GHOST, m.end[Z]):
-                row, at = row_of(&m, j, k), vector_row(&m, j, k)
-                for i in range(whole(m.nx)):
-                    value = <real>vector[at + i]
-                    rhs[row + i] = value
-                    squares[i] += value * value
-            self._solve_plane(j, &rhs[0], &x[0], True)
-        return self._sum_of_squares()
+    def begin(self, const real[::1] rhs, real[::1] x, real[::1] spare, index sweeps):
+        """Plans some sweeps, whose results take turns in `spare` and `x`. The last one measures `left`."""
+        self.rhs, self.iterates[0], self.iterates[1], self.last = &rhs[0], &x[0], &spare[0], sweeps
+        self.done[:], self.total = 0, 0
 
-    def sweep(self, const real[::1] rhs, real[::1] x):
-        """Solves every column exactly, with its neighbours as they were. Returns about Σ residual²."""
-        cdef index j
-        for j in range(GHOST, self.m.end[Y]):
-            self._solve_plane(j, &rhs[0], &x[0], False)
-        return self._sum_of_squares()
+    def advance(self, index sweep, const index[::1] planes):
+        """Brings these planes that far, and their neighbours as far as they need. Returns the sum of `left` so far."""
+        cdef index entry
+        for entry in range(planes.shape[0]):
+            self._advance(sweep, planes[entry])
+        return self.total
 
-    cdef double _sum_of_squares(self) noexcept nogil:
-        cdef index column
+    cdef void _advance(self, index sweep, index j) noexcept nogil:
+        """A sweep solves every column exactly, with its neighbours as they were. Each follows one plane behind the
+        sweep before, and finds it in the cache."""
+        if self.done[j] >= sweep or not GHOST <= j < self.m.end[Y]:
+            return
+        self._advance(sweep - 1, j - 1)
+        self._advance(sweep - 1, j)
+        self._advance(sweep - 1, j + 1)
+        self.done[j] = sweep
+        cdef real* x = self.iterates[~sweep & 1]
+        cdef real* result = self.iterates[sweep & 1]
+        self._eliminate(j, 0, self.m.nx, self.rhs, x, result)
+        if sweep == self.last:
+            self.total += self._substitute(j, 0, self.m.nx, x, result, True, False, NULL)
+        else:
+            self._substitute(j, 0, self.m.nx, x, result, False, False, NULL)
+
+    def sweep_where(self, const real[:, ::1] chosen, const real[::1] rhs, const real[::1] x, real[::1] result):
+        """One measured sweep of the chosen columns. `result` must hold the others already."""
+        cdef index j, first, end
         cdef double total = 0
-        for column in range(self.m.nx):
-            total += self.squares[column]
-            self.squares[column] = 0
+        for j in range(GHOST, self.m.end[Y]):
+            first, end = GHOST, self.m.end[X]
+            while first < end and not chosen[j, first]:
+                first += 1
+            while first < end and not chosen[j, end - 1]:
+                end -= 1
+            if first < end:
+                first, end = whole(first), whole(end + LANES - 1)
+                self._eliminate(j, first, end - first, &rhs[0], &x[0], &result[0])
+                total += self._substitute(j, first, end - first, &x[0], &result[0], True, True, &chosen[j, first])
         return total
 
-    cdef inline void _solve_plane(self, index j, values rhs, real* x, bint from_zero) noexcept nogil:
-        """The pivots come from sums of positive terms, so that none cancel."""
-        cdef index i, k, at, nx = self.m.nx, sy = self.m.stride[Y], layers = self.m.end[Z]
-        cdef const uint32_t* along = self.pairs[X] + j * sy
-        cdef const uint32_t* across = self.pairs[Y] + j * sy
-        cdef const uint32_t* up = self.pairs[Z] + j * sy
-        cdef real* t = &self.planes[SOLVED, 0]
-        cdef real* ratio = &self.planes[RATIO, 0]
-        cdef real* sideways = &self.planes[SIDEWAYS, 0]
-        cdef real* before = &self.planes[BEFORE, 0]
-        cdef real* carried = &self.planes[CARRIED, 0]
-        cdef real* squares = &self.squares[0]
-        cdef real west, east, south, north, below, above, level, surplus, inverse, known, value
-        rhs, x = rhs + j * sy, x + j * sy
-        cdef values x_south = before if j > GHOST else x - sy
-        for k in range(GHOST, layers):
-            for i in range(whole(nx)):
-                at = k * nx + i
-                west, east, south, north = first_of(along[at]), second_of(along[at]), first_of(across[at]), second_of(across[at])
-                below, above, level = first_of(up[at]), second_of(up[at]), west + east + south + north
-                surplus, known = 1 + level + below * carried[i], rhs[at] + below * t[at - nx]
-                inverse = 1 / (surplus + above)
-                if not from_zero:
-                    known += west * x[at - 1] + east * x[at + 1] + south * x_south[at] + north * x[at + sy]
-                    sideways[at] = level
-                t[at], ratio[at], carried[i] = known * inverse, above * inverse, surplus * inverse
-        for k in range(layers - 1, GHOST - 1, -1):
-            for i in range(whole(nx)):
-                at = k * nx + i
-                value = t[at] + ratio[at] * t[at + nx]
-                if not from_zero:
-                    known, before[at] = sideways[at] * (value - x[at]), x[at]
-                    squares[i] += known * known
-                t[at], x[at] = value, value
+    cdef inline void _eliminate(self, index j, index first, index count, values rhs, values x, real* t) noexcept nogil:
+        cdef index i, k, n, row, nx = self.m.nx, sy = self.m.stride[Y]
+        cdef const uint32_t* along = self.pairs[X]
+        cdef const uint32_t* across = self.pairs[Y]
+        cdef const uint32_t* up = self.pairs[Z]
+        cdef values inverse_pivot = self.pivots
+        for k in range(GHOST, self.m.end[Z]):
+            row = j * sy + k * nx + first
+            for i in range(whole(count)):
+                n = row + i
+                t[n] = inverse_pivot[n] * (
+                    rhs[n] + first_of(along[n]) * x[n - 1] + second_of(along[n]) * x[n + 1]
+                    + first_of(across[n]) * x[n - sy] + second_of(across[n]) * x[n + sy] + first_of(up[n]) * t[n - nx]
+                )
+
+    cdef inline double _substitute(
+        self, index j, index first, index count, values x, real* t, bint measure, bint masked, values chosen
+    ) noexcept nogil:
+        cdef index i, k, n, row, nx = self.m.nx
+        cdef const uint32_t* along = self.pairs[X]
+        cdef const uint32_t* across = self.pairs[Y]
+        cdef const uint32_t* up = self.pairs[Z]
+        cdef values inverse_pivot = self.pivots
+        cdef real* squares = &self.squares[j, first]
+        cdef real value, residual
+        cdef double total = 0
+        for i in range(whole(count) if measure else 0):
+            squares[i] = 0
+        for k in range(self.m.end[Z] - 1, GHOST - 1, -1):
+            row = j * self.m.stride[Y] + k * nx + first
+            for i in range(whole(count)):
+                n = row + i
+                value = t[n] + second_of(up[n]) * inverse_pivot[n] * t[n + nx]
+                if masked:
+                    value = choose(chosen[i] > 0, value, x[n])
+                t[n] = value
+                if measure:
+                    residual = (value - x[n]) * (
+                        first_of(along[n]) + second_of(along[n]) + first_of(across[n]) + second_of(across[n])
+                    )
+                    squares[i] += residual * residual
+        for n in range(count if measure else 0):
+            total += squares[n]
+        return total

@@ -16,6 +16,7 @@ ctypedef Py_ssize_t index
 cdef enum:
     GHOST = 2
     LANES = 16
+    AHEAD = 320  # cells between a prefetch and its use
     X = 0
     Y = 1
     Z = 2
@@ -45,6 +46,13 @@ cdef struct Line:
     values bend_after
 
 
+cdef struct Face:  # the terms of equation.pxi
+    real carrier, diffusivity, flux
+
+cdef struct Volume:
+    real gain, loss
+
+
 cdef inline index whole(index count) noexcept nogil:
     """Shows the compiler that a row needs no loop for a remainder."""
     return count & -LANES
@@ -68,7 +76,7 @@ cdef inline Mesh unpack(object mesh):
     cdef const index[::1] like = mesh.like
     cdef index ny, nz, nx
     ny, nz, nx = mesh.shape
-    m.stride[X], m.stride[Y], m.stride[Z] = mesh.strides
+    m.stride[X], m.stride[Y], m.stride[Z] = 1, mesh.strides[Y], mesh.strides[Z]
     m.end[X], m.end[Y], m.end[Z], m.nx = nx - GHOST, ny - GHOST, nz - GHOST, m.stride[Z]
     m.metrics, m.metric_size = &metrics[0, LANES], metrics.shape[1]
     m.owned, m.fluid = address(mesh.is_owned), address(mesh.fluid)
@@ -147,6 +155,21 @@ cdef inline real second_of(uint32_t pair) noexcept nogil:
     cdef Word word
     word.bits = pair << 16
     return word.value
+
+
+cdef extern from * nogil:
+    void __builtin_prefetch(const void*, int, int)
+
+
+cdef inline void fetch(values cell) noexcept nogil:
+    """Into the second-level cache. It does no harm beyond the end of a field."""
+    __builtin_prefetch(cell, 0, 2)
+
+
+cdef inline void fetch3(values a, values b, values c) noexcept nogil:
+    fetch(a)
+    fetch(b)
+    fetch(c)
 
 
 cdef extern from "<math.h>" nogil:

@@ -7,11 +7,11 @@ A face has the index of the cell after it.
 from dataclasses import dataclass
 
 import numpy as np
-from mpi4py import MPI
 
 from hpcflow.arrays import Array
 from hpcflow.errors import InputError
 from hpcflow.fields import Shard
+from hpcflow.parallel.halos import Halo, Swap
 from hpcflow.parallel.team import Team
 
 GHOST = 2
@@ -64,6 +64,9 @@ class Block:
         self.shape = (self.y.count + 2 * GHOST, self.x.count + 2 * GHOST)
         self._x_neighbours = self._neighbours(self.x, 1)
         self._y_neighbours = self._neighbours(self.y, columns)
+        self.planes = GHOST + np.arange(self.y.count)  # the owned indices along y
+        edges = np.array([sent.start for _, sent, _ in self.borders(1, 1)], np.intp)
+        self.shared_planes = self.planes if self._x_neighbours else edges  # those that other ranks read from
 
     def _neighbours(self, span: Span, rank_step: int) -> list[tuple[int, bool]]:
         return [
@@ -90,28 +93,30 @@ class Block:
 
     def exchange(self, *arrays: Array, depth: int = GHOST) -> None:
         """Fills the ghost cells that other ranks own, corners included. Rows may be padded at their end."""
-        if self._x_neighbours:
-            self._swap(
-                [np.swapaxes(array, 0, -1) for array in arrays], self._x_neighbours, self.x.count, depth
-            )
-        if self._y_neighbours:
-            self._swap(list(arrays), self._y_neighbours, self.y.count, depth)
+        if self.team.size > 1:
+            self.halo(*arrays, depth=depth)()
 
-    def _swap(self, arrays: list[Array], neighbours: list[tuple[int, bool]], count: int, depth: int) -> None:
-        requests, unpack = [], []
-        for tag, array in enumerate(arrays):
-            for rank, high in neighbours:
-                edge = GHOST + count * high
-                before, after = array[edge - depth : edge], array[edge : edge + depth]
-                sent, ghosts = (before, after) if high else (after, before)
-                received = ghosts
-                if not ghosts.flags.c_contiguous:
-                    sent, received = np.ascontiguousarray(sent), np.empty(ghosts.shape, ghosts.dtype)
-                    unpack.append((ghosts, received, sent))
-                requests += self.team.start_swap(sent, received, rank, tag)
-        MPI.Request.Waitall(requests)
-        for ghosts, received, _ in unpack:
-            ghosts[...] = received
+    def halo(self, *arrays: Array, depth: int = GHOST) -> Halo:
+        """The same exchange, to call many times."""
+        across_x, across_y = (
+            [
+                Swap(rank, array[(*lead, sent)], array[(*lead, ghosts)])
+                for array in arrays
+                for rank, sent, ghosts in borders
+            ]
+            for lead, borders in (((...,), self.borders(0, depth)), ((), self.borders(1, depth)))
+        )
+        return Halo(self.team, across_x, across_y)
+
+    def borders(self, axis: int, depth: int) -> list[tuple[int, slice, slice]]:
+        """For each neighbour along x (0) or y (1): its rank, the cells that it needs, and the ghosts that it owns."""
+        span, neighbours = (self.y, self._y_neighbours) if axis else (self.x, self._x_neighbours)
+        borders = []
+        for rank, high in neighbours:
+            edge = GHOST + span.count * high
+            before, after = slice(edge - depth, edge), slice(edge, edge + depth)
+            borders.append((rank, before, after) if high else (rank, after, before))
+        return borders
 
     def shard(self, array: Array) -> Shard:
         """This rank's part of a global array that has ghost cells round its edge, and none within."""

@@ -48,10 +48,11 @@ class Team:
     def sum_in_place(self, array: Array) -> None:
         self._reduce_in_place(array, MPI.SUM)
 
-    def start_swap(self, sent: Array, received: Array, rank: int, tag: int) -> list[Any]:
+    def start_swap(self, sent: Array, received: Array, rank: int) -> list[Any]:
+        """Swaps between two ranks pair up in the order that they start."""
         self.traffic["messages"] += 1
         self.traffic["message_bytes"] += sent.nbytes
-        return [self.comm.Irecv(received, rank, tag), self.comm.Isend(sent, rank, tag)]
+        return [self.comm.Irecv(received, rank, 0), self.comm.Isend(sent, rank, 0)]
 
     def all_gather(self, value: Result) -> list[Result]:
         return list(self.comm.allgather(value))

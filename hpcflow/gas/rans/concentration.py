@@ -23,6 +23,7 @@ class Concentration:
         self.passes = 0
         self.is_pure_somewhere = False
         self._cut = mesh.field()
+        self._has_cut, self._is_stale = np.zeros((2, *mesh.stored[:2]), np.uint8)  # of each row
         self._offenders = np.empty(mesh.vector_size, np.intp)  # only the few pages used take memory
 
     def solve(self, step: Step, turbulence: Turbulence, leaks: Leaks) -> None:
@@ -32,7 +33,9 @@ class Concentration:
         concentration = self.state.concentration
         with leaks.added_to(concentration.now):
             kernels.assemble_gas(self, turbulence, step, (leaks.dilution(),))
-            kernels.find_transfers(self, turbulence, step, transport.operator.spread(transport.correction()))
+            correction = transport.correction()
+            mesh.exchange(correction, depth=1)
+            kernels.find_transfers(self, turbulence, step, correction)
             mesh.exchange(*self.mass_flux, depth=1)
             peak = self._apply_within_bounds(step)
         leaks.hold_back_overflow(concentration.new)
@@ -44,19 +47,20 @@ class Concentration:
         mesh, concentration, velocity = self.mesh, self.state.concentration, self.state.velocity
         motion, bounds = (velocity.new, velocity.now, step.length), (-UNDERSHOOT, 1 + OVERSHOOT)
         transfer, result, cut = self.transfer, concentration.new, self._cut
+        self._is_stale[...], highest = True, 0.0
         for passes_left in reversed(range(MAX_PASSES)):
             self.passes += 1
             count, peak = kernels.apply_transfers(
-                mesh, concentration.now, transfer, result, *bounds, self._offenders
+                mesh, concentration.now, transfer, result, *bounds, self._is_stale, self._offenders
             )
-            offenders = self._offenders[:count]
+            offenders, highest = self._offenders[:count], max(highest, float(peak))
             if not passes_left or not mesh.team.any(
-                kernels.find_cuts(mesh, offenders, result, transfer, *motion, UNDERSHOOT, cut)
+                kernels.find_cuts(mesh, offenders, result, transfer, *motion, UNDERSHOOT, cut, self._has_cut)
             ):
                 break
             mesh.exchange(cut, depth=1)
-            kernels.apply_cuts(mesh, cut, *motion, transfer)
-        return float(peak)
+            kernels.apply_cuts(mesh, cut, *motion, transfer, self._has_cut, self._is_stale)
+        return highest
 
     def accept(self) -> float:
         """Ends the step, and returns the volume that left this block through the sides of the domain."""

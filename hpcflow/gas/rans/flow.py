@@ -29,9 +29,10 @@ class Flow:
         self.mesh = mesh = Mesh(domain, team)
         self.physics, self.outer_iterations = physics, outer_iterations
         self.state, self.boundaries, self.canopy = State(mesh), Boundaries(mesh), Canopy(mesh)
-        work, vectors = mesh.field(3), mesh.zeros(2, mesh.vector_size, dtype=float)
-        self.transport = Transport(mesh, work, vectors)
-        self.pressure = Pressure(self.boundaries, work, vectors)
+        # The solves take turns, so they share their room.
+        work, links, vectors = mesh.field(3), mesh.field(3), mesh.zeros(2, mesh.vector_size, dtype=float)
+        self.transport = Transport(mesh, work, links, vectors)
+        self.pressure = Pressure(self.boundaries, work[0], links, vectors)
         shared = (self.state, physics, self.boundaries, self.transport)
         self.turbulence = Turbulence(*shared)
         self.gas = Concentration(*shared)

@@ -64,7 +64,8 @@ class RansHazard(Hazard):
     def prepare(self) -> Iterator[str]:
         yield from self._spin_up.run()
         for solver in self._solvers():
-            solver.solves = solver.iterations = self.flow.transport.operator.sweeps = 0
+            solver.solves = solver.iterations = 0
+        self.flow.transport.operator.sweeps = self.flow.transport.operator.local_sweeps = 0
         self._releases.let_go(0.0)
         self._take_readings()
         self._record_slice()
@@ -173,6 +174,7 @@ class RansHazard(Hazard):
         return {
             "spin_up_iterations": len(self._spin_up.changes),
             "transport_sweeps": sweeps,
+            "transport_local_sweeps": self.flow.transport.operator.local_sweeps,
             "limiter_passes": passes,
         } | {
             f"{solver.name}_{what}": getattr(solver, what)

@@ -6,7 +6,9 @@ import math
 import numpy as np
 
 from hpcflow.arrays import Array
+from hpcflow.kernels.levels import address_of
 from hpcflow.parallel.blocks import GHOST, Block
+from hpcflow.parallel.halos import Halo
 
 REAL = np.float32
 INSIDE = slice(GHOST, -GHOST)
@@ -29,6 +31,7 @@ class Layout:
         self.strides = (1, layers * self.stored[2], self.stored[2])
         self.is_owned = self.zeros(self.stored[2])
         self.is_owned[GHOST : GHOST + block.x.count] = 1
+        self._halos: dict[tuple[int, ...], Halo] = {}
 
     @staticmethod
     def zeros(*shape: int, dtype: type = REAL) -> Array:
@@ -46,5 +49,11 @@ class Layout:
         return field.reshape(self.stored)[..., : self.shape[2]]
 
     def exchange(self, *fields: Array, depth: int = GHOST) -> None:
+        """For fields that last as long as the layout: it keeps their views."""
         if self.block.team.size > 1:
-            self.block.exchange(*(field.reshape(self.stored) for field in fields), depth=depth)
+            key = (depth, *map(address_of, fields))
+            if key not in self._halos:
+                self._halos[key] = self.block.halo(
+                    *(field.reshape(self.stored) for field in fields), depth=depth
+                )
+            self._halos[key]()

@@ -26,11 +26,8 @@ class Mesh(Layout):
         self.centres = [midpoints(edges) for edges in self.edges]
         self.widths = [np.diff(edges) for edges in self.edges]
         self.metrics = self._metrics()
-        self.fluid, self.open, self.yields = self.field(), self.field(3), self.field(3)
+        self.fluid, self.open = self.field(), self.field(3)
         self._open_cells_and_faces()
-        self.yields[...] = self.open  # faces whose velocity the pressure may change
-        for axis, high in self.sides("inflow"):
-            self.layer(self.yields[axis], axis, self.boundary_face(axis, high))[...] = 0
         self.like = self._like_planes()
 
     def cube(self, field: Array) -> Array:
@@ -81,7 +78,7 @@ class Mesh(Layout):
         return table.reshape(-1, table.shape[-1])
 
     def _like_planes(self) -> Array:
-        masks = [mask.reshape(self.stored) for mask in (self.fluid, *self.open, *self.yields)]
+        masks = [mask.reshape(self.stored) for mask in (self.fluid, *self.open)]
         is_same = [
             all(np.array_equal(mask[j], mask[j + 1]) for mask in masks) for j in range(self.stored[0] - 1)
         ]

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -13,13 +12,15 @@ from hpcflow.kernels.levels import load
 
 
 class Operator(ABC):
-    """(A x)[n] = excess x[n] + Σ link (x[n] − x[neighbour]). `work` holds fields that may be shared."""
+    """(A x)[n] = excess x[n] + Σ link (x[n] − x[neighbour]). `x` is a field to work in."""
 
     excess: float
 
-    def __init__(self, mesh: Mesh, matrix: Any, work: Array) -> None:
-        self.mesh, self.matrix, self.size = mesh, matrix, mesh.vector_size
-        self.rhs, self.x = work[:2]
+    def __init__(self, mesh: Mesh, x: Array) -> None:
+        self.mesh, self.size, self.x = mesh, mesh.vector_size, x
+
+    @abstractmethod
+    def multiply(self, vector: Array, product: Array) -> None: ...
 
     @abstractmethod
     def precondition(self, residual: Array, correction: Array) -> None: ...
@@ -34,15 +35,12 @@ class Operator(ABC):
         self.mesh.exchange(self.x, depth=1)
         return self.x
 
-    def multiply(self, vector: Array, product: Array) -> None:
-        self.matrix.multiply(self.spread(vector), product)
-
     def entries(self, first_row: int) -> Iterator[tuple[Array, Array]]:
         mesh = self.mesh
         rows, cells = np.full(mesh.stored, -1), np.arange(mesh.size).reshape(mesh.stored)[INSIDE, INSIDE]
         own_rows = first_row + np.arange(self.size)
         rows[INSIDE, INSIDE] = np.where(mesh.is_owned, own_rows.reshape(cells.shape), -1)
-        mesh.exchange(rows, depth=1)
+        mesh.block.exchange(rows, depth=1)
         is_owned, cells = np.resize(mesh.is_owned > 0, self.size), cells.ravel()
         diagonal = np.full(self.size, self.excess)
         for axis, stride in enumerate(mesh.strides):

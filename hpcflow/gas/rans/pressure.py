@@ -22,19 +22,25 @@ ROUNDING = 2e-7  # relative, of a single-precision velocity
 
 
 class Pressure:
-    def __init__(self, boundaries: Boundaries, work: Array, vectors: Array) -> None:
+    def __init__(self, boundaries: Boundaries, work: Array, links: Array, vectors: Array) -> None:
         self.mesh, self.boundaries = boundaries.mesh, boundaries
-        self.multigrid = Multigrid(self.mesh, work)
+        self.multigrid = Multigrid(self.mesh, work, links)
         self.solver = KrylovSolver(self.mesh.team, "pressure", self.multigrid, OPTIONS, vectors)
         self.change = self.mesh.field()  # of the last step, and so the guess for the next
+        self._inflows = [  # the links of faces whose velocity is given
+            self.mesh.layer(links[axis], axis, self.mesh.boundary_face(axis, high))
+            for axis, high in self.mesh.sides("inflow")
+        ]
         area = np.prod([np.ptp(edges) for edges in self.mesh.domain.grid.edges]) ** (2 / 3)
         self._stillness = STILL * float(area) / np.sqrt(self.mesh.domain.grid.cells)
 
     def project(
         self, velocity: Array, pressure: Array, damping: Array, leaks: Leaks, slack: float = 1.0
     ) -> None:
-        links = self.multigrid.matrix.links
+        links = self.multigrid.links
         squares = kernels.pressure_system(self.mesh, velocity, damping, links, self.solver.rhs)
+        for inflow in self._inflows:
+            inflow[...] = 0
         leaks.add_expansion(self.solver.rhs)
         self.multigrid.update()
         noise = ROUNDING * np.sqrt(self.mesh.team.sum(squares)) + self._stillness

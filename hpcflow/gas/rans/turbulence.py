@@ -8,7 +8,7 @@ from hpcflow.gas.rans.canopy import Canopy
 from hpcflow.gas.rans.layout import REAL
 from hpcflow.gas.rans.physics import GRAVITY, SIGMA_EPSILON, SIGMA_K, Physics
 from hpcflow.gas.rans.state import State, Step, Variable
-from hpcflow.gas.rans.transport import Extras, Transport
+from hpcflow.gas.rans.transport import FEWEST_SWEEPS, Extras, Transport
 from hpcflow.gas.rans.upkeep import upkeep_of
 from hpcflow.gas.rans.walls import Walls
 from hpcflow.kernels import turbulence as kernels
@@ -78,4 +78,4 @@ class Turbulence:
 
     def _improve(self, variable: Variable, prandtl: float, step: Step, *extras: Extras) -> None:
         kernels.assemble_turbulence(self, variable, prandtl, step.memory, extras)
-        correct_positive(self.mesh, self.transport.correction(SLACK), variable.new)
+        correct_positive(self.mesh, self.transport.correction(SLACK, FEWEST_SWEEPS), variable.new)
