@@ -1,6 +1,8 @@
 """Starts hpcflow on several ranks, and knows whether something else already has. Imports no MPI."""
 
+import atexit
 import ctypes
+import gc
 import os
 import shlex
 import shutil
@@ -50,6 +52,9 @@ def prepare_process() -> None:
     alone = {} if is_launched() else ONE_MACHINE | {"OMPI_MCA_ess_singleton_isolated": "1"}
     for name, value in (ONE_THREAD | alone).items():
         os.environ.setdefault(name, value)
+    # Searching the libraries' objects for cycles, as they load and again at exit, takes a fifth of a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if STOP_FILE in os.environ:
         die_with_parent()
 
@@ -104,5 +109,5 @@ def launch(ranks: int, arguments: Sequence[str]) -> int:
         while process.poll() is None:
             if is_requested():
                 stop.touch()
-            time.sleep(0.02)
+            time.sleep(0.005)
     return process.returncode if process.returncode in (0, InputError.exit_code, INTERRUPTED) else 1
