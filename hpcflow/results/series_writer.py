@@ -34,7 +34,9 @@ class SeriesWriter:
         shape = tuple(len(line) - 1 for line in reversed(first.edges))
         shards = {name: Shard(values, shape, first.where) for name, values in first.constants.items()}
         for name in first.fields:
-            stack = np.stack([frame.fields[name] for frame in frames])
+            stack = (
+                np.stack([frame.fields[name] for frame in frames]) if frames[1:] else first.fields[name][None]
+            )
             shards[name] = Shard(stack, (len(frames), *shape), (slice(None), *first.where))
         times = [frame.time for frame in frames]
         path = part_path(self._folder, self._name, self.parts)

@@ -22,7 +22,6 @@ from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.probes import BreathingPlane, Sensors
 from hpcflow.gas.rans.releases import Releases
 from hpcflow.gas.rans.spin_up import SpinUp
-from hpcflow.gas.rans.state import Variable
 from hpcflow.gas.rans.stepping import Clock
 from hpcflow.gas.rans.watch import Watch
 from hpcflow.gas.slices import Slices
@@ -152,17 +151,26 @@ class RansHazard(Hazard):
     def volume(self, time: float) -> Frame:
         mesh, state = self.flow.mesh, self.flow.state
 
-        def at_time(variable: Variable) -> Array:
-            return variable.now + np.float32(self._look_back(time)) * (variable.old - variable.now)
+        back = np.float32(self._look_back(time))
 
-        def owned(field: Array) -> Array:
-            return mesh.owned(field * mesh.fluid).T
+        def owned(field: Array, shift: int = 0) -> Array:
+            return mesh.owned(np.roll(field, -shift) if shift else field).T
 
-        fields = {"concentration": owned(self._mixture.mole_fraction(at_time(state.concentration)))}
-        for name, faces, stride in zip("uvw", at_time(state.velocity), mesh.strides, strict=True):
-            fields[name] = owned(0.5 * (faces + np.roll(faces, -stride)))
-        if self.flow.physics.turbulent:
-            fields |= {"k": owned(at_time(state.energy)), "epsilon": owned(at_time(state.dissipation))}
+        def at_time(now: Array, old: Array, shift: int = 0) -> Array:
+            values = np.subtract(owned(old, shift), owned(now, shift), order="C")
+            values *= back
+            values += owned(now, shift)
+            values *= owned(mesh.fluid)
+            return values
+
+        gas, velocity = state.concentration, state.velocity
+        fields = {"concentration": self._mixture.mole_fraction(at_time(gas.now, gas.old))}
+        for name, now, old, stride in zip("uvw", velocity.now, velocity.old, mesh.strides, strict=True):
+            fields[name] = 0.5 * (at_time(now, old) + at_time(now, old, stride))
+        for name, variable in (
+            (("k", state.energy), ("epsilon", state.dissipation)) if self.flow.physics.turbulent else ()
+        ):
+            fields[name] = at_time(variable.now, variable.old)
         where = tuple(span.owned for span in reversed(mesh.spans))
         return Frame(time, mesh.domain.grid.edges, where, fields, {"air": owned(mesh.fluid)})
 

@@ -20,8 +20,10 @@ from hpcflow.parallel.solvers import KrylovSolver
 # A Krylov method would cost more in vector operations than the few sweeps that these equations need.
 OPTIONS = {"ksp_type": "preonly", "ksp_rtol": "0.01", "ksp_max_it": "5000"}
 FEWEST_SWEEPS, USUAL_SWEEPS = 3, 4
-STUBBORN_SWEEPS = 5  # from here on, the columns that lag get sweeps of their own
+# After this many sweeps, or this far from the aim in squares, the columns that lag get sweeps of their own.
+STUBBORN_SWEEPS, FAR_OFF = 5, 30.0
 LAGGING_SHARE = 0.5  # of all columns, at most
+RUNAWAY = 10.0
 LAGGING_MARGIN = 4  # columns round them
 ROUGH_SLACK, ROUGH_SWEEPS = 10.0, 80  # with fewer sweeps, a wake on a fine grid takes far longer to settle
 
@@ -76,9 +78,10 @@ class LineJacobi(Operator):
                 raise RunError(
                     f"the transport solve failed after {done} sweeps; try a lower gas.courant or other PETSc options"
                 )
-            if done >= STUBBORN_SWEEPS and (lagging := self._lagging(allowed)) is not None:
+            is_stubborn = done >= STUBBORN_SWEEPS or left > FAR_OFF * allowed
+            if is_stubborn and (lagging := self._lagging(allowed)) is not None:
                 done += self._sweep_only(lagging, allowed / 2, most_sweeps - done - 1)
-            elif done >= STUBBORN_SWEEPS:
+            elif is_stubborn:
                 batch = min(usual, most_sweeps - done)
 
     def _sweep(self, count: int) -> float:
@@ -105,13 +108,18 @@ class LineJacobi(Operator):
 
     def _sweep_only(self, columns: Array, allowed: float, most_sweeps: int) -> int:
         self._next[...] = self.x
+        least, overshoot = math.inf, True
         for done in range(1, most_sweeps + 1):
             self.mesh.exchange(self.x, depth=1)
-            left = self.matrix.sweep_where(columns, self.rhs, self.x, self._next)
+            left = self.mesh.team.sum(
+                self.matrix.sweep_where(columns, self.rhs, self.x, self._next, overshoot)
+            )
             self.x, self._next = self._next, self.x
             self.local_sweeps += 1
-            if not self.mesh.team.sum(left) > allowed:
+            if not left > allowed:
                 return done
+            least = min(least, left)
+            overshoot = overshoot and left < RUNAWAY * least  # plain sweeps always converge
         return most_sweeps
 
 
