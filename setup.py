@@ -18,8 +18,8 @@ from Cython.Build import cythonize  # noqa: E402
 
 # Nothing here may reorder arithmetic: results must not depend on where a rank's rows start.
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math", "-fstrict-aliasing"]
-GAS_FLAGS = [
-    "-fsingle-precision-constant",  # or every 0.5 would widen its expression to double
+SINGLE_PRECISION = ["-fsingle-precision-constant"]  # or every 0.5 would widen its expression to double
+VECTOR_FLAGS = [
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",  # so that a loop knows its axis
     "--param=max-unswitch-insns=500",  # and has no branch on what is constant within it
     "--param=max-completely-peel-times=4",  # a loop over one vector's lanes must stay a loop, to become one
@@ -58,9 +58,12 @@ def required_features() -> str:
 
 
 def kernel(source: Path) -> Extension:
-    flags = FLAGS + target_flags() + (GAS_FLAGS if source.parent.name == "gas" else [])
+    is_gas = source.parent.name == "gas"
+    flags = FLAGS + target_flags() + SINGLE_PRECISION * is_gas
+    flags += VECTOR_FLAGS * (is_gas or source.stem in ("eikonal", "fluxes"))
     if source.stem == "target":  # it has to load on any processor
         flags = [f'-DREQUIRED="{required_features()}"']
+    flags += ["-funroll-loops"] * (source.stem == "eikonal")  # for its copies of tiles
     return Extension(f"hpcflow.kernels.{source.stem}", [str(source)], extra_compile_args=flags)
 
 

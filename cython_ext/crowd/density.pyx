@@ -1,6 +1,6 @@
 """Sums and Runge-Kutta stages of the crowd's density. See walking.pxd for the arrays."""
 
-from walking cimport TRACE, index, larger, law_of, speeds
+from walking cimport index, larger, law_of, speeds
 
 
 def walking_speeds(law, const double[::1] density, double[::1] result):
@@ -20,18 +20,6 @@ def add_up(
         for cohort in range(1, people.shape[1] // depth):
             for i in range(spans[j, 0], spans[j, 1]):
                 total[j, i] += people[j, cohort * depth, i]
-
-
-def find_occupied(const double[:, ::1] total, const double[:, ::1] fallen, const int[:, ::1] spans, int[:, ::1] occupied):
-    """Narrows `spans` to the cells that hold someone who can move. The factor allows for rounding."""
-    cdef index j, first, end
-    for j in range(total.shape[0]):
-        first, end = spans[j, 0], spans[j, 1]
-        while first < end and total[j, first] - fallen[j, first] < 0.9999 * TRACE:
-            first += 1
-        while first < end and total[j, end - 1] - fallen[j, end - 1] < 0.9999 * TRACE:
-            end -= 1
-        occupied[j, 0], occupied[j, 1] = first, end
 
 
 def note_crowding(

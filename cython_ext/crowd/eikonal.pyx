@@ -1,25 +1,38 @@
 """Fast sweeping for |∇φ| = cost (eqs 17-22), tile by tile in the order that the front reaches them.
 
-Within a tile the sweep runs along diagonals, whose cells do not wait for each other. A vectorised test then
-says whether the tile is settled, and if not, which way to sweep next. Arrays have two ghost cells all round.
+The cells of a diagonal do not wait for each other, so a tile is swept in a sheared copy whose rows are its
+diagonals. A test then says whether it is settled, and if not, which way to sweep next. Arrays have two ghost
+cells all round.
 """
 
 import numpy as np
 
+cimport cython
 from libc.math cimport fabs, sqrt
 
 from walking cimport FAR, GHOST, index, larger, smaller
 
 cdef enum:
     TILE = 16
+    LEAD = 8  # unused places at the start of each diagonal, which keep its cells aligned
+    PLACES = TILE + 2 * LEAD
+    DIAGONALS = 2 * TILE + 1
+    NEXT_COLUMN = PLACES
+    NEXT_ROW = PLACES + 1
+    CORNER = PLACES + LEAD
+
+cdef extern from * nogil:
+    void __builtin_prefetch(const void*, int, int)
 
 UNREACHED = FAR
 
 
 cdef struct Tile:
     index i0, i1, j0, j1
+    bint is_plain  # whole, and with no closed face
 
 
+@cython.final
 cdef class Sweeper:
     """`is_open` says for each face, indexed [y, axis, x], whether the front may cross it."""
 
@@ -31,6 +44,9 @@ cdef class Sweeper:
     cdef index nx, ny, columns, queued
     cdef double[::1] key
     cdef index[::1] heap, place
+    cdef const unsigned char[::1] has_walls
+    cdef double[::1] sheared_phi
+    cdef float[:, ::1] sheared  # the cost, and the barriers before each cell along x and y
     cdef readonly long sweeps
 
     def __init__(self, is_open):
@@ -40,6 +56,14 @@ cdef class Sweeper:
         self.columns = (self.nx - 2 * GHOST + TILE - 1) // TILE
         tiles = self.columns * ((self.ny - 2 * GHOST + TILE - 1) // TILE)
         self.key, self.heap, self.place = np.zeros(tiles), np.zeros(tiles, np.intp), np.full(tiles, -1, np.intp)
+        is_shut = ~np.asarray(is_open, bool)
+        walled = (is_shut[2:-2, 0, 2:-2] | is_shut[2:-2, 0, 3:-1]) | (is_shut[2:-2, 1, 2:-2] | is_shut[3:-1, 1, 2:-2])
+        for axis in (0, 1):
+            walled = np.logical_or.reduceat(walled, np.arange(0, walled.shape[axis], TILE), axis)
+        self.has_walls = walled.astype(np.uint8).ravel()
+        room = np.full(DIAGONALS * PLACES + LEAD, FAR)
+        self.sheared_phi = room[-room.ctypes.data % 64 // 8 :]
+        self.sheared = np.full((3, DIAGONALS * PLACES), FAR, np.float32)
 
     def spread(self, double[:, ::1] potential, const float[:, ::1] cost, const index[::1] lowered):
         """Lowers `potential` as far as it will go, given the flat indices of the cells just lowered.
@@ -58,10 +82,27 @@ cdef class Sweeper:
             self._settle(self._pop())
         return self.sweeps > before
 
-    cdef void _settle(self, index number) noexcept nogil:
+    cdef inline Tile _tile(self, index number) noexcept nogil:
         cdef Tile t
         t.j0, t.i0 = GHOST + number // self.columns * TILE, GHOST + number % self.columns * TILE
         t.j1, t.i1 = min(t.j0 + TILE, self.ny - GHOST), min(t.i0 + TILE, self.nx - GHOST)
+        t.is_plain = not self.has_walls[number] and t.j1 - t.j0 == TILE and t.i1 - t.i0 == TILE
+        return t
+
+    cdef inline void _fetch(self, Tile t) noexcept nogil:
+        cdef index j, n
+        for j in range(t.j0 - 1, t.j1 + 1):
+            n = j * self.nx + t.i0
+            __builtin_prefetch(self.phi + n - 1, 0, 2)
+            __builtin_prefetch(self.phi + n + 7, 0, 2)
+            __builtin_prefetch(self.phi + n + TILE, 0, 2)
+            __builtin_prefetch(self.cost + n, 0, 2)
+            __builtin_prefetch(self.cost + n + TILE - 1, 0, 2)
+
+    cdef void _settle(self, index number) noexcept nogil:
+        cdef Tile t = self._tile(number)
+        if self.queued:
+            self._fetch(self._tile(self.heap[0]))
         cdef double rim[4][TILE]
         cdef int step[2]
         cdef index n, nx = self.nx
@@ -101,46 +142,93 @@ cdef class Sweeper:
         step[1] = 1 if 2 * best_j < t.j0 + t.j1 else -1
 
     cdef void _sweep(self, Tile t, int step_x, int step_y) noexcept nogil:
-        cdef index diagonal, row, n, nx = self.nx, width = t.i1 - t.i0, height = t.j1 - t.j0
-        cdef index corner = (t.j0 if step_y > 0 else t.j1 - 1) * nx + (t.i0 if step_x > 0 else t.i1 - 1)
-        cdef double* phi = self.phi
-        cdef const float* across_x = self.across_x
-        cdef const float* across_y = self.across_y
-        cdef const float* costs = self.cost
-        cdef double a, b, cost, gap
+        cdef index corner = (t.j0 if step_y > 0 else t.j1 - 1) * self.nx + (t.i0 if step_x > 0 else t.i1 - 1)
         self.sweeps += 1
+        if t.is_plain:
+            self._sweep_from(corner, step_x, step_y * self.nx, TILE, TILE, False)
+        else:
+            self._sweep_from(corner, step_x, step_y * self.nx, t.i1 - t.i0, t.j1 - t.j0, True)
+
+    cdef inline void _sweep_from(
+        self, index corner, index along, index across, index width, index height, bint with_walls
+    ) noexcept nogil:
+        """Places of the sheared copy that are outside the tile keep a cost that nothing can pay."""
+        cdef double* phi = &self.sheared_phi[CORNER]
+        cdef float* costs = &self.sheared[0, CORNER]
+        cdef float* before_x = &self.sheared[1, CORNER]
+        cdef float* before_y = &self.sheared[2, CORNER]
+        cdef double* own = self.phi + corner
+        cdef const float* own_costs = self.cost + corner
+        cdef const float* across_x = self.across_x + corner + (along < 0)
+        cdef const float* across_y = self.across_y + corner + (self.nx if across < 0 else 0)
+        cdef index row, column, diagonal, i, n
+        cdef double a, b, cost, gap
+        for row in range(TILE if with_walls else 0):
+            for column in range(TILE):
+                costs[row * NEXT_ROW + column * NEXT_COLUMN] = FAR
+        for column in range(width):
+            phi[column * NEXT_COLUMN - NEXT_ROW] = own[column * along - across]
+            phi[column * NEXT_COLUMN + height * NEXT_ROW] = own[column * along + height * across]
+        for row in range(height):
+            for column in range(-1, width + 1):
+                phi[row * NEXT_ROW + column * NEXT_COLUMN] = own[row * across + column * along]
+            for column in range(width):
+                costs[row * NEXT_ROW + column * NEXT_COLUMN] = own_costs[row * across + column * along]
+            for column in range(width + 1 if with_walls else 0):
+                before_x[row * NEXT_ROW + column * NEXT_COLUMN] = across_x[row * across + column * along]
+        for row in range(height + 1 if with_walls else 0):
+            for column in range(width):
+                before_y[row * NEXT_ROW + column * NEXT_COLUMN] = across_y[row * across + column * along]
+
         for diagonal in range(width + height - 1):
-            for row in range(max(0, diagonal - width + 1), min(diagonal + 1, height)):
-                n = corner + diagonal * step_x + row * (step_y * nx - step_x)
-                a = smaller(phi[n - 1] + across_x[n], phi[n + 1] + across_x[n + 1])
-                b = smaller(phi[n - nx] + across_y[n], phi[n + nx] + across_y[n + nx])
+            for i in range(TILE):
+                n = diagonal * PLACES + i
+                if with_walls:
+                    a = smaller(phi[n - NEXT_COLUMN] + before_x[n], phi[n + NEXT_COLUMN] + before_x[n + NEXT_COLUMN])
+                    b = smaller(phi[n - NEXT_ROW] + before_y[n], phi[n + NEXT_ROW] + before_y[n + NEXT_ROW])
+                else:
+                    a, b = smaller(phi[n - NEXT_COLUMN], phi[n + NEXT_COLUMN]), smaller(phi[n - NEXT_ROW], phi[n + NEXT_ROW])
                 cost = costs[n]
                 gap = smaller(fabs(a - b), cost)  # folds the two branches of eq. 20 into one
-                phi[n] = smaller(phi[n], smaller(a, b) + 0.5 * (gap + sqrt(2 * cost * cost - gap * gap)))
+                phi[n] = smaller(phi[n], smaller(a, b) + 0.5 * gap + 0.5 * sqrt(2 * cost * cost - gap * gap))
+
+        for row in range(height):
+            for column in range(width):
+                own[row * across + column * along] = phi[row * NEXT_ROW + column * NEXT_COLUMN]
 
     cdef bint _is_unsettled(self, Tile t, int* step) noexcept nogil:
         """Tests eq. 17. The cells that fail it vote on the direction of the next sweep."""
+        cdef long votes = self._votes(t, TILE, False) if t.is_plain else self._votes(t, t.i1 - t.i0, True)
+        cdef long failed = votes & 0xFFFF, east = votes >> 16 & 0xFFFF, north = votes >> 32
+        step[0] = 1 if 2 * east > failed else -1 if 2 * east < failed else -step[0]
+        step[1] = 1 if 2 * north > failed else -1 if 2 * north < failed else -step[1]
+        return failed > 0
+
+    cdef inline long _votes(self, Tile t, index width, bint with_walls) noexcept nogil:
+        """Three counts in one word, which saves summing across a vector for each."""
         cdef index i, j, n, nx = self.nx
-        cdef long failed = 0, east = 0, north = 0, fails
+        cdef long votes[TILE]
+        cdef long total = 0, one = 1, vote
         cdef const double* phi = self.phi
         cdef const float* across_x = self.across_x
         cdef const float* across_y = self.across_y
         cdef const float* costs = self.cost
         cdef double w, e, s, u, dx, dy, allowed
+        for i in range(TILE):
+            votes[i] = 0
         for j in range(t.j0, t.j1):
-            for i in range(t.i0, t.i1):
-                n = j * nx + i
-                w, e = phi[n - 1] + across_x[n], phi[n + 1] + across_x[n + 1]
-                s, u = phi[n - nx] + across_y[n], phi[n + nx] + across_y[n + nx]
+            for i in range(width):
+                n = j * nx + t.i0 + i
+                w, e, s, u = phi[n - 1], phi[n + 1], phi[n - nx], phi[n + nx]
+                if with_walls:
+                    w, e, s, u = w + across_x[n], e + across_x[n + 1], s + across_y[n], u + across_y[n + nx]
                 dx, dy = larger(phi[n] - smaller(w, e), 0), larger(phi[n] - smaller(s, u), 0)
                 allowed = costs[n] + 1e-13 * phi[n]
-                fails = dx * dx + dy * dy > allowed * allowed
-                failed += fails
-                east += fails & <long>(w < e)
-                north += fails & <long>(s < u)
-        step[0] = 1 if 2 * east > failed else -1 if 2 * east < failed else -step[0]
-        step[1] = 1 if 2 * north > failed else -1 if 2 * north < failed else -step[1]
-        return failed > 0
+                vote = one + (one << 16 if w < e else 0) + (one << 32 if s < u else 0)
+                votes[i] += vote if dx * dx + dy * dy > allowed * allowed else 0
+        for i in range(TILE):
+            total += votes[i]
+        return total
 
     cdef void _wake(
         self, index j, index i, index first, index outward, index along, index count, const double* old

@@ -13,22 +13,26 @@ def interpolate(
     float[:, ::1] result,
 ):
     """Bilinear, at fractional row and column numbers of `values`."""
-    cdef index i, j, low, high, count = values.shape[1]
+    cdef index i, j, side, source, column, last = values.shape[1] - 1, count = columns.shape[0]
     cdef float share
-    cdef float[::1] line = np.zeros(count + 1, np.float32), weight = np.empty(columns.shape[0], np.float32)
-    cdef int[::1] left = np.empty(columns.shape[0], np.intc)
-    for i in range(columns.shape[0]):
-        left[i] = <int>columns[i]
-        weight[i] = columns[i] - left[i]
+    cdef float[:, ::1] lines = np.empty((2, count), np.float32)  # two rows of `values`, at our columns
+    cdef index[2] held = [-1, -1]
+    cdef float* ends[2]
     for j in range(rows.shape[0]):
         if spans[j, 0] >= spans[j, 1]:
             continue
-        low = <index>rows[j]
-        high, share = min(low + 1, values.shape[0] - 1), rows[j] - low
-        for i in range(left[spans[j, 0]], min(left[spans[j, 1] - 1] + 2, count)):
-            line[i] = values[low, i] + share * (values[high, i] - values[low, i])
+        for side in range(2):
+            source = min(<index>rows[j] + side, values.shape[0] - 1)
+            ends[side] = &lines[source & 1, 0]
+            if held[source & 1] != source:
+                held[source & 1] = source
+                for i in range(count):
+                    column = <index>columns[i]
+                    share = columns[i] - column
+                    ends[side][i] = values[source, column] + share * (values[source, min(column + 1, last)] - values[source, column])
+        share = rows[j] - <index>rows[j]
         for i in range(spans[j, 0], spans[j, 1]):
-            result[j, i] = line[left[i]] + weight[i] * (line[left[i] + 1] - line[left[i]])
+            result[j, i] = ends[0][i] + share * (ends[1][i] - ends[0][i])
 
 
 def set_pace(const float[:, ::1] gas, effects, const int[:, ::1] spans, float[:, ::1] pace):

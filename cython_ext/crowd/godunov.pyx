@@ -1,10 +1,10 @@
-"""Second-order demand-supply fluxes down a potential (eq. 1). See walking.pxd for the arrays."""
+"""The ways down a potential, the limits on the fluxes along them, and the exits. See walking.pxd for the arrays."""
 
 import numpy as np
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport sqrt
 
-from walking cimport ALMOST_ALL, TRACE, Law, demand, half_slope, index, larger, law_of, smaller, speeds
+from walking cimport ALMOST_ALL, TRACE, Law, demand, index, larger, law_of, smaller
 
 
 def steer(
@@ -82,124 +82,6 @@ def limit_intake(
             )
 
 
-cdef inline double _half_slope(
-    double before, double here, double after, double critical, double low_width, double high_width
-) noexcept nogil:
-    """It never reaches across the critical density, or a cell in a bottleneck would both take and give less
-    than the capacity."""
-    cdef double most = fabs(here - critical)
-    return larger(smaller(half_slope(before, here, after, low_width, high_width), most), -most)
-
-
-# What one row of cells can give and take through each of its sides: west, east, south, north.
-cdef struct Row:
-    double* give[4]
-    double* take[4]
-    double* per_person  # 1 / density, or 0 where nobody of the stream is
-    double* capacity
-
-
-cdef inline void _exchange(
-    const float* weight, const float* width, Row before, Row after, int axis, index shift, index first, index end,
-    double* forward, double* backward,
-) noexcept nogil:
-    """Flux per person of the upwind cell, for faces between `before` at i − shift and `after` at i."""
-    cdef index i
-    cdef int low = 2 * axis, high = 2 * axis + 1
-    for i in range(first, end):
-        forward[i] = before.per_person[i - shift] * smaller(
-            larger(weight[i], 0) * smaller(before.give[high][i - shift], after.take[low][i]),
-            width[i] * before.capacity[i - shift],
-        )
-        backward[i] = after.per_person[i] * smaller(
-            larger(-weight[i], 0) * smaller(after.give[low][i], before.take[high][i - shift]),
-            width[i] * after.capacity[i],
-        )
-
-
-def add_fluxes(
-    ground, stream, const double[:, :, ::1] people, const double[:, ::1] total, const float[:, ::1] pace,
-    const float[:, :, ::1] weight, const float[:, ::1] output, const float[:, ::1] intake, const int[:, ::1] spans,
-    double[:, :, ::1] change,
-):
-    """One stream's fluxes between cells. `output` and `intake` keep the density in bounds in cut cells too."""
-    cdef Law law = law_of(ground.law)
-    cdef const float[:, ::1] ease = ground.ease
-    cdef const float[:, :, ::1] width = ground.width
-    cdef index first_layer = stream.layers.start, end_layer = stream.layers.stop, nx = total.shape[1]
-    cdef index i, j, layer, side, first, end, shared_first, shared_end
-    cdef double free = stream.max_speed, slope, value, flow, here, own
-    cdef index heads = first_layer
-    cdef bint is_mixed = people.shape[1] > end_layer - first_layer
-    cdef double[:, ::1] scratch = np.empty((28, nx + 1))
-    cdef double[:, ::1] edge = scratch[20:24]
-    cdef double[::1] walk = scratch[24], forward = scratch[25], backward = scratch[26], net = scratch[27]
-    cdef Row row, below
-    for side in range(4):
-        row.give[side], row.take[side] = &scratch[side, 0], &scratch[4 + side, 0]
-        below.give[side], below.take[side] = &scratch[10 + side, 0], &scratch[14 + side, 0]
-    row.per_person, row.capacity, below.per_person, below.capacity = &scratch[8, 0], &scratch[9, 0], &scratch[18, 0], &scratch[19, 0]
-
-    for j in range(1, total.shape[0] - 1):
-        row, below = below, row
-        first, end = max(spans[j, 0], 1), min(spans[j, 1], nx - 1)
-        if first >= end:
-            continue
-        for i in range(first, end):
-            here = total[j, i]
-            slope = _half_slope(total[j, i - 1], here, total[j, i + 1], law.critical, width[j, 0, i], width[j, 0, i + 1])
-            edge[0, i], edge[1, i] = here - slope, here + slope
-            slope = _half_slope(total[j - 1, i], here, total[j + 1, i], law.critical, width[j, 1, i], width[j + 1, 1, i])
-            edge[2, i], edge[3, i] = here - slope, here + slope
-            value = 1 / larger(here, TRACE)
-            row.per_person[i] = value if people[j, heads, i] >= TRACE else 0
-            row.capacity[i] = free * law.capacity * ease[j, i]
-        for side in range(4):
-            speeds(law, &edge[side, 0], &walk[0], first, end)
-            for i in range(first, end):
-                value, here = edge[side, i], total[j, i]
-                flow = value * walk[i]
-                row.give[side][i] = smaller(
-                    free * ease[j, i] * smaller(flow if value < law.critical else law.capacity, value * pace[j, i]),
-                    output[j, i] * here,
-                )
-                row.take[side][i] = smaller(
-                    free * ease[j, i] * (flow if value > law.critical else law.capacity),
-                    intake[j, i] * larger(law.jam - here, 0),
-                )
-        if is_mixed:  # a stream gives by its own slope, or the others' would speed it up or hold it back
-            for i in range(first, end):
-                here, own = total[j, i], people[j, heads, i]
-                value = law.critical - here + own
-                slope = _half_slope(people[j, heads, i - 1], own, people[j, heads, i + 1], value, width[j, 0, i], width[j, 0, i + 1])
-                edge[0, i], edge[1, i] = here - slope, here + slope
-                slope = _half_slope(people[j - 1, heads, i], own, people[j + 1, heads, i], value, width[j, 1, i], width[j + 1, 1, i])
-                edge[2, i], edge[3, i] = here - slope, here + slope
-            for side in range(4):
-                speeds(law, &edge[side, 0], &walk[0], first, end)
-                for i in range(first, end):
-                    value, here = edge[side, i], total[j, i]
-                    flow = walk[i] if value < law.critical else law.capacity / larger(value, TRACE)
-                    own = larger(1 + (value - here) / larger(people[j, heads, i], TRACE), 0)
-                    row.give[side][i] = here * smaller(free * ease[j, i] * smaller(flow, pace[j, i]) * own, output[j, i])
-
-        shared_first, shared_end = max(first, spans[j - 1, 0]), min(end, spans[j - 1, 1]) if j > 1 else 0
-        _exchange(&weight[j, 1, 0], &width[j, 1, 0], below, row, 1, 0, shared_first, shared_end, &forward[0], &backward[0])
-        for layer in range(first_layer, end_layer):
-            for i in range(shared_first, shared_end):
-                value = forward[i] * people[j - 1, layer, i] - backward[i] * people[j, layer, i]
-                change[j - 1, layer, i] -= value
-                change[j, layer, i] += value
-
-        _exchange(&weight[j, 0, 0], &width[j, 0, 0], row, row, 0, 1, first + 1, end, &forward[0], &backward[0])
-        net[first], net[end] = 0, 0
-        for layer in range(first_layer, end_layer):
-            for i in range(first + 1, end):
-                net[i] = forward[i] * people[j, layer, i - 1] - backward[i] * people[j, layer, i]
-            for i in range(first, end):
-                change[j, layer, i] += net[i] - net[i + 1]
-
-
 def exit_rates(
     ground, stream, const double[:, ::1] total, const float[:, ::1] pace, const float[:, ::1] output, double[::1] rates
 ):
@@ -216,3 +98,21 @@ def exit_rates(
         flux = smaller(free * smaller(demand(law, here), here * pace[j, c]), output[j, c] * here)
         flux = smaller(exit_reach[j, c] * flux, free * law.capacity * exit_width[slot])
         rates[slot] = flux / here if here >= TRACE else 0
+
+
+def drain(
+    ground, stream, const double[:, :, ::1] people, const double[::1] rates, const double[::1] allowed,
+    double[:, ::1] leaving, double[:, :, ::1] change=None,
+):
+    """Adds what each exit takes at its `allowed` share of `rates` to `leaving`, [layer, exit], and to any `change`."""
+    cdef const index[::1] cells = ground.exit_cells, exits = stream.outlet_exits, slots = stream.outlet_slots
+    cdef const double[::1] shares = stream.outlet_shares
+    cdef index outlet, j, c, layer, first_layer = stream.layers.start, end_layer = stream.layers.stop
+    cdef double flux
+    for outlet in range(slots.shape[0]):
+        j, c = cells[slots[outlet]] // people.shape[2], cells[slots[outlet]] % people.shape[2]
+        for layer in range(first_layer, end_layer):
+            flux = shares[outlet] * rates[slots[outlet]] * allowed[exits[outlet]] * people[j, layer, c]
+            leaving[layer, exits[outlet]] += flux
+            if change is not None:
+                change[j, layer, c] -= flux

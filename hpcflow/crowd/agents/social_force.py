@@ -32,7 +32,8 @@ class SocialForce(Agents):
 
     def route_costs(self, time: float) -> list[list[Array]]:
         slowness = np.empty_like(self.plan.ease)
-        find_slowness(self.people.law, self.density.sum(axis=0), slowness)
+        everywhere = np.tile(np.array([0, slowness.shape[1]], np.intc), (len(slowness), 1))
+        find_slowness(self.people.law, self.density.sum(axis=0), everywhere, slowness)
         slowness[self.exposure.gas >= self._thick] = SOFT_WALL
         return [[self.cost(speed, slowness * self.ways.wall_cost)] for speed in self.ways.speeds]
 

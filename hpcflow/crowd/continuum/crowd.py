@@ -39,6 +39,8 @@ class Continuum(Crowd):
         self.population = population = Population(crowd, ground, self.dose)
         self.streams, self.entrances = population.streams, population.entrances
         self.density = Density(ground, population.layers, self.dose.depth)
+        for entrance in self.entrances:
+            self.density.attend_to(entrance.j, entrance.i)
         self.exposure = Exposure(ground.x, ground.y, Effects(crowd.response, gas))
         self.exits, self.routes = Exits(site.exits, ground, self.streams), Routes(ground, self.exposure)
         self.scheme = self._make_scheme(crowd)
@@ -78,14 +80,13 @@ class Continuum(Crowd):
 
     def _walk(self, times: list[float], hazard: Hazard | None) -> None:
         density, step = self.density, max(times[1] - times[0], 1e-30)
-        sources = [(entrance.j, entrance.i) for entrance in self.entrances]
-        anyone_moves = density.focus(2 * len(times), sources) and not self._is_over
+        anyone_moves = density.focus(2 * len(times)) and not self._is_over
         if hazard and (anyone_moves or self.dose.is_tracked):
             self.exposure.update(hazard.field(times[0]), self.ground.everywhere)
             self._breathe(times[-1] - times[0])
         if not anyone_moves:
             return
-        self.routes.judge_congestion(density.total, self.scheme.blurs)
+        self.routes.judge_congestion(density, self.scheme.blurs)
         for index, stream in enumerate(self.streams):
             self.scheme.steer(index, self.routes.potential(stream), self.routes.cost)
         self.scheme.finish_steering(step)

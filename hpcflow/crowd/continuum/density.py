@@ -5,6 +5,7 @@ import numpy as np
 from hpcflow.arrays import Array
 from hpcflow.crowd.ground import Ground
 from hpcflow.kernels import density as kernels
+from hpcflow.kernels.spans import note_occupied, widened
 from hpcflow.parallel.blocks import GHOST
 
 
@@ -18,6 +19,7 @@ class Density:
         self.fallen, self.total = np.zeros((2, ny, nx))
         self.fallen_loads = np.zeros((ny, depth - 1, nx))
         self.senders = self.receivers = ground.everywhere
+        self._sources = np.full((ground.block.y.total + 2 * GHOST, 2), -np.inf)  # a reach: see spans.pyx
 
     @property
     def moving(self) -> Array:
@@ -31,30 +33,22 @@ class Density:
         self.add_up_own(people)
         self._ground.block.exchange(people, self.total)
 
-    def focus(self, margin: int, sources: list[tuple[Array, Array]]) -> bool:
-        """Narrows the work to `margin` cells round the people and the `sources`. Says if there are any."""
+    def attend_to(self, j: Array, i: Array) -> None:
+        """People may appear in these cells at any time."""
         block = self._ground.block
-        self.add_up(self.people)
-        occupied = np.empty_like(self.receivers)
-        kernels.find_occupied(
-            self.total, self.fallen, np.clip(self.receivers, GHOST, block.shape[1] - GHOST), occupied
+        np.maximum.at(
+            self._sources, j + block.y.start, (np.column_stack([i, i + 1]) + block.x.start) * [-1, 1]
         )
-        # −first and end of each global row, so that one maximum joins ranks and rows alike.
-        reach = np.full((block.y.total + 2 * (GHOST + margin + 1), 2), -np.inf)
-        rows = np.flatnonzero(occupied[:, 0] < occupied[:, 1])
-        rows = rows[(rows >= GHOST) & (rows < block.shape[0] - GHOST)]
-        offset = block.y.start + margin + 1
-        reach[rows + offset] = (occupied[rows] + block.x.start) * [-1, 1]
-        for j, i in sources:
-            np.maximum.at(reach, j + offset, (np.column_stack([i, i + 1]) + block.x.start) * [-1, 1])
-        reach = block.team.max(reach)
-        nearby = reach[block.y.start : block.y.stop + 2 * (GHOST + margin + 1)]
-        self.receivers = self._widened(nearby, margin + 1, 0)
-        self.senders = self._widened(nearby[1:-1], margin, 1)
-        return bool(np.isfinite(reach).any())
 
-    def _widened(self, reach: Array, margin: int, border: int) -> Array:
-        block = self._ground.block
-        widest = np.maximum.reduce([reach[shift : shift + block.shape[0]] for shift in range(2 * margin + 1)])
-        spans = (widest + margin) * [-1, 1] - block.x.start
-        return np.clip(spans, border, block.shape[1] - border).astype(np.intc)
+    def focus(self, margin: int) -> bool:
+        """Narrows the work to `margin` cells round the people and the sources. Says if there are any."""
+        block, reach = self._ground.block, self._sources.copy()
+        self.add_up(self.people)
+        note_occupied(self.total, self.fallen, self.receivers, block.x.start, block.y.start, reach)
+        self._reach, self._margin = block.team.max(reach), margin
+        self.senders, self.receivers = widened(self._reach, block, margin, 1), self.around(0)
+        return bool(self._reach.max() > -np.inf)
+
+    def around(self, cells: int) -> Array:
+        """The receivers, and this many cells more."""
+        return widened(self._reach, self._ground.block, self._margin + 1 + cells, 0)

@@ -8,7 +8,7 @@ from hpcflow.arrays import Array
 from hpcflow.case.site import Exit
 from hpcflow.crowd.continuum.streams import Stream
 from hpcflow.crowd.ground import Ground
-from hpcflow.kernels.godunov import exit_rates
+from hpcflow.kernels.godunov import drain, exit_rates
 
 
 class Exits:
@@ -20,8 +20,7 @@ class Exits:
         )
         self._capacity = np.array([way_out.capacity or np.inf for way_out in exits.values()]) / ground.cell
         self._is_capped = bool(np.isfinite(self._capacity).any())
-        self._j, self._i = np.divmod(ground.exit_cells, ground.block.shape[1])
-        self._is_owned = ground.is_owned.flat[ground.exit_cells]
+        self._all = np.ones(len(exits))
         self._rates = np.zeros((len(streams), len(ground.exit_cells)))
         self._state: list[bool] = []
 
@@ -38,20 +37,16 @@ class Exits:
 
     def drain(self, people: Array, total: Array, pace: Array, outputs: Array, change: Array) -> Array:
         """Adds to `change`, and returns what leaves this rank's cells, indexed [layer, exit]."""
-        present = people[self._j, :, self._i] * self._is_owned[:, None]  # [slot, layer]
-        shares = []
-        for stream, output, rates in zip(self._streams, outputs, self._rates, strict=True):
-            exit_rates(self._ground, stream, total, pace, output, rates)
-            shares.append(stream.exit_shares * rates)
+        ground, streams = self._ground, list(zip(self._streams, self._rates, strict=True))
+        for (stream, rates), output in zip(streams, outputs, strict=True):
+            exit_rates(ground, stream, total, pace, output, rates)
+        wanting, leaving = np.zeros((2, people.shape[1], len(self._capacity)))
+        allowed = self._all
         if self._is_capped:
-            wanting = sum(
-                share @ present[:, stream.layers.start]
-                for stream, share in zip(self._streams, shares, strict=True)
-            )
-            allowed = np.minimum(self._capacity / np.maximum(self._ground.team.sum(wanting), 1e-30), 1)
-            shares = [share * allowed[:, None] for share in shares]
-        leaving = np.zeros((people.shape[1], len(self._capacity)))
-        for stream, share in zip(self._streams, shares, strict=True):
-            change[self._j, stream.layers, self._i] -= share.sum(axis=0)[:, None] * present[:, stream.layers]
-            leaving[stream.layers] = (share @ present[:, stream.layers]).T
+            for stream, rates in streams:
+                drain(ground, stream, people, rates, allowed, wanting)
+            heads = ground.team.sum(sum(wanting[stream.layers.start] for stream in self._streams))
+            allowed = np.minimum(self._capacity / np.maximum(heads, 1e-30), 1)
+        for stream, rates in streams:
+            drain(ground, stream, people, rates, allowed, leaving, change)
         return leaving

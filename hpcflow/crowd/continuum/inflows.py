@@ -53,6 +53,8 @@ class Entrance:
         return time >= schedule_end(self._flux)
 
     def admit(self, start: float, end: float, people: Array, total: Array) -> None:
+        if self.is_closed(start) and not self.queue.any():
+            return
         law, density = self._ground.law, total[self.j, self.i]
         self.queue += self._dose.fresh[:, None] * self._share * (self.arrived(end) - self.arrived(start))
         capacity = (end - start) * self.stream.max_speed * self._width * law.supply(density)

@@ -1,8 +1,11 @@
 """The cost of walking (eqs 4 and 14), and the potential that follows from it."""
 
+import itertools
+
 import numpy as np
 
 from hpcflow.arrays import Array
+from hpcflow.crowd.continuum.density import Density
 from hpcflow.crowd.continuum.streams import Stream
 from hpcflow.crowd.ground import Ground
 from hpcflow.crowd.response import Exposure
@@ -15,16 +18,23 @@ class Routes:
         self._ground, self._exposure = ground, exposure
         self.router = Router(ground.block, ground.width > 0)
         self.cost, self._slowness = np.ones((2, *ground.block.shape), np.float32)
+        self._sharper: list[Array] = []  # the slowness before each blur
+        self._stale = ground.everywhere
 
-    def judge_congestion(self, density: Array, blurs: int) -> None:
-        """Unblurred, routes answer to single cells, overshoot, and break the crowd into stripes."""
-        ground, slowness = self._ground, self._slowness
-        kernels.find_slowness(ground.law, density, slowness)
-        at_exits = slowness.flat[ground.exit_cells]
-        for _ in range(blurs):
-            kernels.blur(slowness, ground.width, self.cost)
-        slowness.flat[ground.exit_cells] = at_exits
-        ground.block.exchange(slowness)
+    def judge_congestion(self, density: Density, blurs: int) -> None:
+        """Unblurred, routes answer to single cells, overshoot, and break the crowd into stripes.
+
+        It looks only where people could walk since the last call.
+        """
+        ground = self._ground
+        self._sharper = self._sharper or [np.ones_like(self._slowness) for _ in range(blurs)]
+        stages = [*self._sharper, self._slowness]
+        kernels.find_slowness(ground.law, density.total, self._stale, stages[0])
+        for sharp, blurred in itertools.pairwise(stages):
+            kernels.blur(sharp, ground.width, self._stale, blurred)
+        self._slowness.reshape(-1)[ground.exit_cells] = stages[0].reshape(-1)[ground.exit_cells]
+        ground.block.exchange(self._slowness)
+        self._stale = density.around(blurs)
 
     def potential(self, stream: Stream) -> Array:
         """Also leaves the stream's `cost`. The next call overwrites both."""

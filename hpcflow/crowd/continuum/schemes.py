@@ -10,7 +10,7 @@ from hpcflow.crowd.continuum.density import Density
 from hpcflow.crowd.continuum.exits import Exits
 from hpcflow.crowd.continuum.streams import Stream
 from hpcflow.crowd.ground import Ground
-from hpcflow.kernels import counterflow, godunov, lax_friedrichs
+from hpcflow.kernels import counterflow, fluxes, godunov, lax_friedrichs
 from hpcflow.kernels import density as kernels
 from hpcflow.parallel.blocks import GHOST
 
@@ -109,7 +109,7 @@ class Godunov(Scheme):
     def _add_fluxes(self, people: Array, change: Array) -> None:
         state, spans = (people, self.density.total, self.pace), self.density.receivers
         for stream, route, output in zip(self.streams, self.routes, self.outputs, strict=True):
-            godunov.add_fluxes(self.ground, stream, *state, route, output, self._intake, spans, change)
+            fluxes.add_fluxes(self.ground, stream, *state, route, output, self._intake, spans, change)
         if len(self.streams) > 1:
             spare = SWAPPING / (1 - SWAPPING)
             counterflow.add_swaps(

@@ -27,7 +27,10 @@ class Stream:
         ground, usable = self._ground, self._knows & is_open
         widths = ground.exit_widths * usable[:, None]
         self.exit_width = widths.sum(axis=0)
-        self.exit_shares = widths / np.where(self.exit_width > 0, self.exit_width, 1)  # [exit, slot]
+        # An outlet is the part of one exit in one of this rank's cells.
+        exits, slots = np.nonzero(widths * ground.is_owned.flat[ground.exit_cells])
+        self.outlet_exits, self.outlet_slots = exits.copy(), slots.copy()
+        self.outlet_shares = widths[exits, slots] / self.exit_width[slots]
         feeding = np.minimum(ground.area.flat[ground.exit_cells], 1)
         self.exit_reach.flat[ground.exit_cells] = np.maximum(self.exit_width, feeding) * (self.exit_width > 0)
         goals = usable if usable.any() else self._knows & will_open

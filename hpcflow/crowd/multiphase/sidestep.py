@@ -50,7 +50,8 @@ class Sidestep:
         ground, noticed = self._ground, (density * self._notice).astype(np.float32)
         spare = np.zeros_like(noticed)
         for _ in range(self._blurs):
-            blur(noticed, ground.width, spare)
+            blur(noticed, ground.width, ground.everywhere, spare)
+            noticed, spare = spare, noticed
             ground.block.exchange(noticed)
         on_faces = self._is_open * (noticed[:, None] - _before(np.stack([noticed, noticed], axis=1)))
         slope = (on_faces + _after(on_faces)) / (2 * ground.cell)
