@@ -8,7 +8,7 @@ cells all round.
 import numpy as np
 
 cimport cython
-from libc.math cimport fabs, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 
 from walking cimport FAR, GHOST, index, larger, smaller
 
@@ -42,6 +42,9 @@ cdef class Sweeper:
     cdef const float *cost
     cdef double *phi
     cdef index nx, ny, columns, queued
+    cdef const int[:, ::1] needed
+    cdef index row, column
+    cdef double highest
     cdef double[::1] key
     cdef index[::1] heap, place
     cdef const unsigned char[::1] has_walls
@@ -65,22 +68,46 @@ cdef class Sweeper:
         self.sheared_phi = room[-room.ctypes.data % 64 // 8 :]
         self.sheared = np.full((3, DIAGONALS * PLACES), FAR, np.float32)
 
-    def spread(self, double[:, ::1] potential, const float[:, ::1] cost, const index[::1] lowered):
-        """Lowers `potential` as far as it will go, given the flat indices of the cells just lowered.
+    def begin(self, double[:, ::1] potential, const float[:, ::1] cost, const int[:, ::1] needed):
+        """`cost` is the time to cross each cell. Only the spans in `needed` have to come out right."""
+        self.phi, self.cost, self.needed = &potential[0, 0], &cost[0, 0], needed
+        self.place[:], self.queued = -1, 0
 
-        `cost` is the time to cross each cell. Returns whether anything changed.
-        """
-        cdef index entry, j, i, dj, di, before = self.sweeps
-        self.phi, self.cost = &potential[0, 0], &cost[0, 0]
+    def spread(self, const index[::1] lowered, double at_least):
+        """Lowers the potential, given the flat indices of the cells just lowered, until the front has passed both
+        `at_least` and the needed cells. Returns a bound on the potential of those, and the front's."""
+        cdef index entry, j, i, dj, di
         for entry in range(lowered.shape[0]):
             j, i = lowered[entry] // self.nx, lowered[entry] % self.nx
             for dj in range(-1, 2):
                 for di in range(-1, 2):
                     if dj == 0 or di == 0:
                         self._push(j + dj, i + di, self.phi[lowered[entry]])
-        while self.queued:
+        self.row, self.column, self.highest = GHOST, GHOST, 0
+        while self.queued and (self._front() <= at_least or not self._has_passed(self._front())):
             self._settle(self._pop())
-        return self.sweeps > before
+        self._has_passed(INFINITY)
+        return self.highest, self._front()
+
+    cdef inline double _front(self) noexcept nogil:
+        """No cell below this can change any more."""
+        return self.key[self.heap[0]] if self.queued else INFINITY
+
+    cdef bint _has_passed(self, double front) noexcept nogil:
+        """Goes on from the needed cell where it last had to stop."""
+        cdef index j, column, first = self.column
+        cdef double value, highest = self.highest
+        for j in range(self.row, self.ny - GHOST):
+            for column in range(max(self.needed[j, 0], first), min(self.needed[j, 1], self.nx - GHOST)):
+                value = self.phi[j * self.nx + column]
+                if value > highest and self.cost[j * self.nx + column] < FAR / 2:
+                    if value >= front:
+                        self.row, self.column, self.highest = j, column, highest
+                        return False
+                    highest = value
+            first = GHOST
+        self.row, self.highest = self.ny, highest
+        return True
 
     cdef inline Tile _tile(self, index number) noexcept nogil:
         cdef Tile t

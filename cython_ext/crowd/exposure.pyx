@@ -5,45 +5,36 @@ Arrays are indexed [y, x] or [y, layer, x]. `spans[j]` is the first and the end 
 
 import numpy as np
 
-ctypedef Py_ssize_t index
+from breathing cimport Between, Effects, Slice, effects_of, gas_at, pace_in, row_of, slice_of
+from walking cimport fetch, index
 
 
-def interpolate(
-    const float[:, ::1] values, const double[::1] rows, const double[::1] columns, const int[:, ::1] spans,
-    float[:, ::1] result,
+def expose(
+    const float[:, ::1] values, const double[::1] rows, const double[::1] columns, effects, const int[:, ::1] spans,
+    float[:, ::1] gas, float[:, ::1] pace,
 ):
     """Bilinear, at fractional row and column numbers of `values`."""
-    cdef index i, j, side, source, column, last = values.shape[1] - 1, count = columns.shape[0]
-    cdef float share
-    cdef float[:, ::1] lines = np.empty((2, count), np.float32)  # two rows of `values`, at our columns
-    cdef index[2] held = [-1, -1]
-    cdef float* ends[2]
-    for j in range(rows.shape[0]):
-        if spans[j, 0] >= spans[j, 1]:
-            continue
-        for side in range(2):
-            source = min(<index>rows[j] + side, values.shape[0] - 1)
-            ends[side] = &lines[source & 1, 0]
-            if held[source & 1] != source:
-                held[source & 1] = source
-                for i in range(count):
-                    column = <index>columns[i]
-                    share = columns[i] - column
-                    ends[side][i] = values[source, column] + share * (values[source, min(column + 1, last)] - values[source, column])
-        share = rows[j] - <index>rows[j]
-        for i in range(spans[j, 0], spans[j, 1]):
-            result[j, i] = ends[0][i] + share * (ends[1][i] - ends[0][i])
-
-
-def set_pace(const float[:, ::1] gas, effects, const int[:, ::1] spans, float[:, ::1] pace):
-    """The share of the free speed that the gas allows: eq. 16 clamped, and nothing at the critical level."""
+    cdef float[:, ::1] room = np.empty((2, columns.shape[0]), np.float32)
+    cdef Slice field = slice_of(values, rows, columns, room)
+    cdef Effects harm = effects_of(effects)
+    cdef Between row
     cdef index i, j
-    cdef float slowing = effects.slowing, critical = effects.critical, allowed
-    cdef float smoke_slowing = effects.smoke_slowing, slowest = effects.slowest_in_smoke
-    for j in range(gas.shape[0]):
-        for i in range(spans[j, 0], spans[j, 1]):
-            allowed = min(1 - slowing * gas[j, i], max(1 - smoke_slowing * gas[j, i], slowest))
-            pace[j, i] = allowed if (allowed > 0) & (gas[j, i] < critical) else 0
+    cdef float here
+    for j in range(rows.shape[0]):
+        if spans[j, 0] < spans[j, 1]:
+            fetch(&gas[j + 2, 0], spans[j, 0], spans[j, 1])
+            fetch(&pace[j + 2, 0], spans[j, 0], spans[j, 1])
+            row = row_of(&field, j)
+            for i in range(spans[j, 0], spans[j, 1]):
+                here = gas_at(row, i)
+                gas[j, i], pace[j, i] = here, pace_in(here, harm)
+
+
+def set_pace(const float[::1] gas, effects, float[::1] pace):
+    cdef Effects harm = effects_of(effects)
+    cdef index i
+    for i in range(gas.shape[0]):
+        pace[i] = pace_in(gas[i], harm)
 
 
 def collapse(
@@ -51,9 +42,13 @@ def collapse(
     double[:, :, ::1] fallen_loads,
 ):
     """The fallen keep their toxic loads, which are a cohort's layers after its first."""
-    cdef index column, j, layer, depth = fallen_loads.shape[1] + 1
+    cdef index column, i, j, layer, depth = fallen_loads.shape[1] + 1
+    cdef int above
     for j in range(gas.shape[0]):
-        for column in range(spans[j, 0], spans[j, 1]):
+        above = 0
+        for i in range(spans[j, 0], spans[j, 1]):
+            above += gas[j, i] >= critical
+        for column in range(spans[j, 0], spans[j, 1] if above else 0):
             if gas[j, column] >= critical:
                 for layer in range(people.shape[1]):
                     if layer % depth:

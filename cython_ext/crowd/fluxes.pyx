@@ -5,7 +5,7 @@ The rates are in single precision. They are per person, and move people in doubl
 
 import numpy as np
 
-from walking cimport TRACE, Law, index, law_of, weidmann_speed
+from walking cimport TRACE, Law, fetch, index, law_of, weidmann_speed
 
 cdef extern from "<math.h>" nogil:
     float fabsf(float)
@@ -132,9 +132,9 @@ cdef Row _row(float[:, ::1] room):
 def add_fluxes(
     ground, stream, const double[:, :, ::1] people, const double[:, ::1] total, const float[:, ::1] pace,
     const float[:, :, ::1] weight, const float[:, ::1] output, const float[:, ::1] intake, const int[:, ::1] spans,
-    double[:, :, ::1] change,
+    double[:, :, ::1] change, bint clears,
 ):
-    """Of one stream."""
+    """Of one stream. The first one `clears` all of `change` as it goes."""
     cdef const float[:, ::1] ease = ground.ease
     cdef const float[:, :, ::1] width = ground.width
     cdef index first_layer = stream.layers.start, end_layer = stream.layers.stop, nx = total.shape[1]
@@ -146,6 +146,8 @@ def add_fluxes(
     cdef Walk w
     w.law, w.free, w.nx, w.layers = law_of(ground.law), stream.max_speed, nx, people.shape[1]
     w.critical, w.capacity, w.intercept, w.per_jam = w.law.critical, w.law.capacity, w.law.intercept, w.law.per_jam
+    for layer in range(change.shape[1] if clears else 0):
+        change[0, layer, :] = 0
     for j in range(1, total.shape[0] - 1):
         row, below = below, row
         first, end = max(spans[j, 0], 1), min(spans[j, 1], nx - 1)
@@ -154,14 +156,28 @@ def add_fluxes(
         for i in range(max(first, last_end), end):
             below.per_person[i] = below.capacity[i] = below.give[NORTH][i] = below.take[NORTH][i] = 0
         last_first, last_end = first, end
+        for layer in range(change.shape[1] if clears else 0):
+            for i in range(spans[j, 0], spans[j, 1]):
+                change[j, layer, i] = 0
         if first >= end:
             continue
+        fetch(&total[j + 2, 0], first, end)
+        fetch(&people[j + 2, first_layer, 0], first, end)
+        fetch(&width[j + 2, 1, 0], first, end)
+        fetch(&width[j + 1, 0, 0], first, end)
+        fetch(&ease[j + 1, 0], first, end)
+        fetch(&pace[j + 1, 0], first, end)
         w.total, w.heads, w.ease, w.pace = &total[j, 0], &people[j, first_layer, 0], &ease[j, 0], &pace[j, 0]
         w.output, w.intake, w.width, w.weight = &output[j, 0], &intake[j, 0], &width[j, 0, 0], &weight[j, 0, 0]
         whole = (end - first) & -LANES
         _any_sides(w, first, first + whole, row, below, rates, is_mixed)
         if first + whole < end:  # a vector that overlaps is faster than the last few cells one by one
             _any_sides(w, max(end - LANES, first), end, row, below, rates, is_mixed)
+        fetch(&output[j + 1, 0], first, end)
+        fetch(&intake[j + 1, 0], first, end)
+        fetch(&weight[j + 1, 0, 0], first, end)
+        fetch(&weight[j + 1, 1, 0], first, end)
+        fetch(&change[j + 1, first_layer, 0], first, end)
 
         for i in range(first + 1, end):
             rates[0, i] = row.per_person[i - 1] * _flux(

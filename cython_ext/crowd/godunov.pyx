@@ -4,7 +4,14 @@ import numpy as np
 
 from libc.math cimport sqrt
 
-from walking cimport ALMOST_ALL, TRACE, Law, demand, index, larger, law_of, smaller
+from walking cimport ALMOST_ALL, TRACE, Law, demand, fetch, index, larger, law_of, smaller
+
+
+def forget_routes(const int[:, ::1] spans, float[:, :, ::1] weight):
+    cdef index i, j
+    for j in range(spans.shape[0]):
+        for i in range(spans[j, 0], spans[j, 1]):
+            weight[j, 0, i], weight[j, 1, i] = 0, 0
 
 
 def steer(
@@ -16,14 +23,21 @@ def steer(
     A cell on a ridge sends people both ways. In an exit's cell the slope is below the cost, and the
     remainder of the direction points out.
     """
-    cdef index i, j, nx = phi.shape[1]
+    cdef index i, j, axis, first, end, nx = phi.shape[1]
     cdef double[:, ::1] rows = np.zeros((2, nx))
     cdef double* scale
     cdef double* scale_below
     cdef double here, across, along
     for j in range(1, phi.shape[0] - 1):
         scale, scale_below = &rows[j & 1, 0], &rows[1 - (j & 1), 0]
-        for i in range(nx):
+        first, end = receivers[j, 0], receivers[j, 1]
+        fetch(&phi[j + 2, 0], first, end)
+        fetch(&cost[j + 1, 0], first, end)
+        for axis in range(2):
+            fetch(&reach[j + 1 + axis, axis, 0], first, end)
+            fetch(&width[j + 1, axis, 0], first, end)
+            fetch(&weight[j + 1, axis, 0], first, end)
+        for i in range(max(min(first - 1, receivers[j + 1, 0]), 0), max(end, receivers[j + 1, 1])):
             scale[i] = 0
         for i in range(senders[j, 0], senders[j, 1]):
             here = phi[j, i]
@@ -51,6 +65,11 @@ def limit_output(
     """The flux per unit weight and unit density that just empties a cell. `per_step` is cell size over step."""
     cdef index i, j
     for j in range(1, area.shape[0] - 1):
+        fetch(&weight[j + 2, 0, 0], spans[j, 0], spans[j, 1])
+        fetch(&weight[j + 3, 1, 0], spans[j, 0], spans[j, 1])
+        fetch(&exit_reach[j + 2, 0], spans[j, 0], spans[j, 1])
+        fetch(&area[j + 2, 0], spans[j, 0], spans[j, 1])
+        fetch(&output[j + 2, 0], spans[j, 0], spans[j, 1])
         for i in range(spans[j, 0], spans[j, 1]):
             output[j, i] = ALMOST_ALL * per_step * area[j, i] / larger(
                 larger(-weight[j, 0, i], 0) + larger(weight[j, 0, i + 1], 0)
@@ -68,9 +87,13 @@ def limit_intake(
     cdef double[:, ::1] widest = np.empty((4, area.shape[1]))
     for j in range(1, area.shape[0] - 1):
         first, end = max(spans[j, 0], 1), min(spans[j, 1], area.shape[1] - 1)
+        fetch(&area[j + 2, 0], first, end)
+        fetch(&intake[j + 2, 0], first, end)
         for i in range(first, end):
             widest[0, i], widest[1, i], widest[2, i], widest[3, i] = 0, 0, 0, 0
         for stream in range(weights.shape[0]):
+            fetch(&weights[stream, j + 2, 0, 0], first, end)
+            fetch(&weights[stream, j + 3, 1, 0], first, end)
             for i in range(first, end):
                 widest[0, i] = larger(widest[0, i], weights[stream, j, 0, i])
                 widest[1, i] = larger(widest[1, i], -weights[stream, j, 0, i + 1])
@@ -83,7 +106,8 @@ def limit_intake(
 
 
 def exit_rates(
-    ground, stream, const double[:, ::1] total, const float[:, ::1] pace, const float[:, ::1] output, double[::1] rates
+    ground, stream, const double[:, ::1] total, const float[:, ::1] pace, const float[:, ::1] output,
+    const int[:, ::1] spans, double[::1] rates,
 ):
     """The flux per person out of each exit cell: its demand, up to the capacity of the exit's width."""
     cdef Law law = law_of(ground.law)
@@ -94,6 +118,9 @@ def exit_rates(
     cdef double max_speed = stream.max_speed, free, here, flux
     for slot in range(cells.shape[0]):
         j, c = cells[slot] // total.shape[1], cells[slot] % total.shape[1]
+        if not spans[j, 0] <= c < spans[j, 1]:
+            rates[slot] = 0
+            continue
         here, free = total[j, c], max_speed * ease[j, c]
         flux = smaller(free * smaller(demand(law, here), here * pace[j, c]), output[j, c] * here)
         flux = smaller(exit_reach[j, c] * flux, free * law.capacity * exit_width[slot])
@@ -110,6 +137,8 @@ def drain(
     cdef index outlet, j, c, layer, first_layer = stream.layers.start, end_layer = stream.layers.stop
     cdef double flux
     for outlet in range(slots.shape[0]):
+        if rates[slots[outlet]] == 0:
+            continue
         j, c = cells[slots[outlet]] // people.shape[2], cells[slots[outlet]] % people.shape[2]
         for layer in range(first_layer, end_layer):
             flux = shares[outlet] * rates[slots[outlet]] * allowed[exits[outlet]] * people[j, layer, c]

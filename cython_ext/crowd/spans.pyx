@@ -8,17 +8,25 @@ import numpy as np
 from walking cimport GHOST, TRACE, index, larger, smaller
 
 
+cdef inline bint _is_occupied(const double[:, :, ::1] people, index depth, index j, index column) noexcept nogil:
+    """Rounded as in fluxes.pyx: a trace that counted here but never moved would keep its row in use for good."""
+    cdef index cohort
+    for cohort in range(people.shape[1] // depth):
+        if <float>people[j, cohort * depth, column] >= <float>TRACE:
+            return True
+    return False
+
+
 def note_occupied(
-    const double[:, ::1] total, const double[:, ::1] fallen, const int[:, ::1] spans, index x_start, index y_start,
-    double[:, ::1] reach,
+    const double[:, :, ::1] people, index depth, const int[:, ::1] spans, index x_start, index y_start, double[:, ::1] reach
 ):
-    """Extends `reach` over the owned cells of `spans` that hold someone who can move. The factor allows for rounding."""
+    """Extends `reach` over the owned cells of `spans` that hold someone who can move."""
     cdef index j, first, end
-    for j in range(GHOST, total.shape[0] - GHOST):
-        first, end = max(spans[j, 0], GHOST), min(spans[j, 1], total.shape[1] - GHOST)
-        while first < end and total[j, first] - fallen[j, first] < 0.9999 * TRACE:
+    for j in range(GHOST, people.shape[0] - GHOST):
+        first, end = max(spans[j, 0], GHOST), min(spans[j, 1], people.shape[2] - GHOST)
+        while first < end and not _is_occupied(people, depth, j, first):
             first += 1
-        while first < end and total[j, end - 1] - fallen[j, end - 1] < 0.9999 * TRACE:
+        while first < end and not _is_occupied(people, depth, j, end - 1):
             end -= 1
         if first < end:
             reach[y_start + j, 0] = larger(reach[y_start + j, 0], -(x_start + first))

@@ -22,6 +22,22 @@ cdef extern from *:
     const double ALMOST_ALL  # leaves room for rounding at the bounds
 
 
+cdef extern from * nogil:
+    void __builtin_prefetch(const void*, int, int)
+
+ctypedef fused number:
+    float
+    double
+
+
+cdef inline void fetch(const number* row, index first, index end) noexcept nogil:
+    """Asks for a row that will be needed soon. Spans are too short for the processor to see them coming."""
+    cdef const char* line = <const char*>(row + first - 1)
+    while line < <const char*>(row + end) + 64:
+        __builtin_prefetch(line, 0, 2)
+        line += 64
+
+
 cdef inline double smaller(double a, double b) noexcept nogil:
     return a if a < b else b
 

@@ -31,14 +31,17 @@ class Exposure:
         self.pace = np.ones((len(y), len(x)), np.float32)
         self._positions: tuple[Array, Array] | None = None
 
-    def update(self, field: FloorField, spans: Array) -> None:
+    def positions_in(self, field: FloorField) -> tuple[Array, Array]:
+        """Our rows and columns, as fractional row and column numbers of the field."""
         if self._positions is None:  # a hazard keeps its grid
             self._positions = (
                 np.interp(self._y, field.y, np.arange(len(field.y))),
                 np.interp(self._x, field.x, np.arange(len(field.x))),
             )
-        kernels.interpolate(field.values, *self._positions, spans, self.gas)
-        kernels.set_pace(self.gas, self.effects, spans, self.pace)
+        return self._positions
+
+    def update(self, field: FloorField, spans: Array) -> None:
+        kernels.expose(field.values, *self.positions_in(field), self.effects, spans, self.gas, self.pace)
 
     def collapse(self, people: Array, fallen: Array, fallen_loads: Array, spans: Array) -> None:
         if self.effects.critical < np.inf:

@@ -23,12 +23,12 @@ class Harm:
 
     def expose(self, people: Array, field: FloorField | None, time: float, seconds: float) -> None:
         """Sets their pace and sight for the `seconds` from `time`, and lays down those who are overcome."""
-        visibility, pace = self._crowd.visibility, np.ones((1, len(people)), np.float32)
+        visibility, pace = self._crowd.visibility, np.ones(len(people), np.float32)
         if field:
             gas = np.maximum(
                 field.at(people["x"] + self._plan.origin[0], people["y"] + self._plan.origin[1]), 0
             )
-            set_pace(gas.astype(np.float32)[None], self.effects, np.array([[0, len(gas)]], np.intc), pace)
+            set_pace(gas.astype(np.float32), self.effects, pace)
             self._breathe(people, gas, time, seconds)
             if self.effects.extinction:
                 people["sight"] = SIGN / np.maximum(
@@ -41,7 +41,7 @@ class Harm:
         ease = np.ones(len(people))
         for shape, factor in self._plan.zones:
             ease = np.minimum(ease, np.where(shapely.contains_xy(shape, people["x"], people["y"]), factor, 1))
-        people["pace"], people["ease"] = pace[0], ease
+        people["pace"], people["ease"] = pace, ease
 
     def _breathe(self, people: Array, gas: Array, time: float, seconds: float) -> None:
         people["dose"] += gas * seconds

@@ -31,6 +31,7 @@ LAST_TRACES = 1e-7  # of everyone: they stay where they are, or they would keep 
 
 class Continuum(Crowd):
     _is_over = False
+    _counted: tuple[float, Counts] | None = None  # the last counts, and their time
 
     def __init__(self, site: Site, crowd: CrowdTable, team: Team, gas: Gas | None = None) -> None:
         self.ground = ground = Ground(site, crowd.cell, SpeedLaw(crowd.speed_law, crowd.max_density), team)
@@ -55,8 +56,9 @@ class Continuum(Crowd):
         return SCHEMES[crowd.scheme](self.ground, self.density, self.streams, self.exits, self.exposure.pace)
 
     def advance(self, time: float, hazard: Hazard | None) -> None:
-        counts = self.counts()
+        counts = self._counted[1] if self._counted and self._counted[0] == self.time else self.counts()
         self._is_over = counts.is_over and counts.inside < LAST_TRACES * counts.total
+        self.density.add_up()
         while self.time < time:
             self._advance_evenly(
                 min(time, self.exits.next_change(self.time)),
@@ -81,14 +83,16 @@ class Continuum(Crowd):
     def _walk(self, times: list[float], hazard: Hazard | None) -> None:
         density, step = self.density, max(times[1] - times[0], 1e-30)
         anyone_moves = density.focus(2 * len(times)) and not self._is_over
-        if hazard and (anyone_moves or self.dose.is_tracked):
-            self.exposure.update(hazard.field(times[0]), self.ground.everywhere)
+        field = hazard.field(times[0]) if hazard and (anyone_moves or self.dose.is_tracked) else None
+        if field and (self.dose.is_tracked or self.scheme.looks_everywhere):
+            self.exposure.update(field, self.ground.everywhere)
             self._breathe(times[-1] - times[0])
         if not anyone_moves:
             return
         self.routes.judge_congestion(density, self.scheme.blurs)
+        needed = None if self.scheme.looks_everywhere else density.around(1)
         for index, stream in enumerate(self.streams):
-            self.scheme.steer(index, self.routes.potential(stream), self.routes.cost)
+            self.scheme.steer(index, self.routes.potential(stream, field, needed), self.routes.cost)
         self.scheme.finish_steering(step)
         for start, end in zip(times, times[1:], strict=False):
             self._step(start, end, step, hazard)
@@ -112,7 +116,6 @@ class Continuum(Crowd):
                 entrance.collapse(exposure.gas, exposure.effects.critical)
         self.ground.block.exchange(density.people, density.total)
         self._just_left += self.scheme.advance(step)
-        density.add_up_own(density.people)
         kernels.note_crowding(
             density.total, density.fallen, density.receivers, CROWDED, step, self._peak, self._crowded_time
         )
@@ -132,7 +135,9 @@ class Continuum(Crowd):
             raise RunError("the crowd's density is no longer finite")
         by_exit = dict(zip(self.ground.exit_names, self.left.sum(axis=0).tolist(), strict=True))
         still_to_come = not all(entrance.is_closed(self.time) for entrance in self.entrances)
-        return Counts(self.head_count(self.time), moving + waiting, fallen, waiting, by_exit, still_to_come)
+        counts = Counts(self.head_count(self.time), moving + waiting, fallen, waiting, by_exit, still_to_come)
+        self._counted = (self.time, counts)
+        return counts
 
     def outcomes(self) -> dict[str, Any]:
         ground, density, dose = self.ground, self.density, self.dose

@@ -25,13 +25,10 @@ class Density:
     def moving(self) -> Array:
         return self.people[:, :: self.depth].sum(axis=1)
 
-    def add_up_own(self, people: Array) -> None:
-        kernels.add_up(people, self.fallen, self.receivers, self.depth, self.total)
-
-    def add_up(self, people: Array) -> None:
-        """Makes `total` the sum of `people` and the fallen, and fills the ghosts of both."""
-        self.add_up_own(people)
-        self._ground.block.exchange(people, self.total)
+    def add_up(self) -> None:
+        """Makes `total` the sum of `people` and the fallen. Each step keeps it so."""
+        kernels.add_up(self.people, self.fallen, self.receivers, self.depth, self.total)
+        self._ground.block.exchange(self.people, self.total)
 
     def attend_to(self, j: Array, i: Array) -> None:
         """People may appear in these cells at any time."""
@@ -43,8 +40,8 @@ class Density:
     def focus(self, margin: int) -> bool:
         """Narrows the work to `margin` cells round the people and the sources. Says if there are any."""
         block, reach = self._ground.block, self._sources.copy()
-        self.add_up(self.people)
-        note_occupied(self.total, self.fallen, self.receivers, block.x.start, block.y.start, reach)
+        block.exchange(self.people, self.total)
+        note_occupied(self.people, self.depth, self.receivers, block.x.start, block.y.start, reach)
         self._reach, self._margin = block.team.max(reach), margin
         self.senders, self.receivers = widened(self._reach, block, margin, 1), self.around(0)
         return bool(self._reach.max() > -np.inf)

@@ -6,6 +6,7 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.case.site import Exit
+from hpcflow.crowd.continuum.density import Density
 from hpcflow.crowd.continuum.streams import Stream
 from hpcflow.crowd.ground import Ground
 from hpcflow.kernels.godunov import drain, exit_rates
@@ -35,11 +36,11 @@ class Exits:
             for stream in self._streams:
                 stream.set_exits(is_open, will_open)
 
-    def drain(self, people: Array, total: Array, pace: Array, outputs: Array, change: Array) -> Array:
+    def drain(self, people: Array, density: Density, pace: Array, outputs: Array, change: Array) -> Array:
         """Adds to `change`, and returns what leaves this rank's cells, indexed [layer, exit]."""
         ground, streams = self._ground, list(zip(self._streams, self._rates, strict=True))
         for (stream, rates), output in zip(streams, outputs, strict=True):
-            exit_rates(ground, stream, total, pace, output, rates)
+            exit_rates(ground, stream, density.total, pace, output, density.receivers, rates)
         wanting, leaving = np.zeros((2, people.shape[1], len(self._capacity)))
         allowed = self._all
         if self._is_capped:

@@ -79,7 +79,7 @@ class Population:
             at_line = np.zeros(ground.block.shape, bool)
             at_line[entrance.j, entrance.i] = True
             self._refuse_trapped(f"inflows.{entrance.name}", at_line & trapped[entrance.stream])
-        density.add_up(density.people)
+        density.add_up()
         if where := first_marked(ground, density.total > crowd.max_density * (1 + 1e-4)):
             raise InputError(
                 f"crowd.groups: at {where} they come to more than crowd.max_density = {crowd.max_density:g}; "

@@ -22,6 +22,7 @@ class Scheme(ABC):
 
     courant: float
     blurs: int  # of the congestion that routes avoid
+    looks_everywhere = False  # at routes and gas, and not only near people
 
     def __init__(
         self, ground: Ground, density: Density, streams: list[Stream], exits: Exits, pace: Array
@@ -45,23 +46,21 @@ class Scheme(ABC):
         """Returns how many people of each layer left this rank's cells through each exit."""
 
     @abstractmethod
-    def _add_fluxes(self, people: Array, change: Array) -> None: ...
+    def _add_fluxes(self, people: Array, change: Array) -> None:
+        """Sets `change` afresh."""
 
     def _evaluate(self, stage: int, people: Array) -> None:
         change = self.changes[stage]
-        kernels.clear(self.density.receivers, change)
         self._add_fluxes(people, change)
-        self.leaving[stage] = self.exits.drain(people, self.density.total, self.pace, self.outputs, change)
+        self.leaving[stage] = self.exits.drain(people, self.density, self.pace, self.outputs, change)
 
     def _combine(self, weights: tuple[float, float], step: float, result: Array) -> None:
         first, second = (weight * step / self.ground.cell for weight in weights)
-        kernels.combine(
-            self.density.people, self.changes, first, second, self.ground.area, self.density.receivers, result
-        )
+        kernels.combine(self.density, self.changes, first, second, self.ground.area, result)
 
     def _evaluate_at(self, stage: int, weights: tuple[float, float], step: float) -> None:
         self._combine(weights, step, self.stage)
-        self.density.add_up(self.stage)
+        self.ground.block.exchange(self.stage, self.density.total)
         self._evaluate(stage, self.stage)
 
     def _conclude(self, weights: tuple[float, float], step: float) -> Array:
@@ -74,6 +73,7 @@ class Godunov(Scheme):
 
     courant = 0.5
     blurs = 2
+    _steered = np.empty((0, 2), np.intc)  # the spans that hold routes
 
     @cached_property
     def _intake(self) -> Array:
@@ -81,7 +81,7 @@ class Godunov(Scheme):
 
     def steer(self, stream: int, potential: Array, cost: Array) -> None:
         ground, density = self.ground, self.density
-        self.routes[stream] = 0
+        godunov.forget_routes(self._steered, self.routes[stream])
         godunov.steer(
             potential,
             cost,
@@ -94,7 +94,7 @@ class Godunov(Scheme):
 
     def finish_steering(self, step: float) -> None:
         ground, density = self.ground, self.density
-        per_step = ground.cell / step
+        per_step, self._steered = ground.cell / step, density.receivers
         walking = per_step * (1 - SWAPPING if len(self.streams) > 1 else 1)
         for stream, route, output in zip(self.streams, self.routes, self.outputs, strict=True):
             godunov.limit_output(route, stream.exit_reach, ground.area, walking, density.senders, output)
@@ -109,7 +109,17 @@ class Godunov(Scheme):
     def _add_fluxes(self, people: Array, change: Array) -> None:
         state, spans = (people, self.density.total, self.pace), self.density.receivers
         for stream, route, output in zip(self.streams, self.routes, self.outputs, strict=True):
-            fluxes.add_fluxes(self.ground, stream, *state, route, output, self._intake, spans, change)
+            fluxes.add_fluxes(
+                self.ground,
+                stream,
+                *state,
+                route,
+                output,
+                self._intake,
+                spans,
+                change,
+                stream is self.streams[0],
+            )
         if len(self.streams) > 1:
             spare = SWAPPING / (1 - SWAPPING)
             counterflow.add_swaps(
@@ -122,6 +132,7 @@ class Paper(Scheme):
 
     courant = 0.25
     blurs = 0
+    looks_everywhere = True  # for eq. 28
     ITERATIONS = 2  # of the implicit stages; each cuts their error about tenfold at this Courant number
 
     def steer(self, stream: int, potential: Array, cost: Array) -> None:
@@ -149,6 +160,7 @@ class Paper(Scheme):
 
     def _add_fluxes(self, people: Array, change: Array) -> None:
         state = (people, self.density.total, self.pace)
+        kernels.clear(self.density.receivers, change)
         for stream, route, fastest in zip(self.streams, self.routes, self._fastest, strict=True):
             lax_friedrichs.add_fluxes(
                 self.ground, stream, *state, route, *fastest, self.density.senders, change

@@ -93,13 +93,14 @@ class Mixture(Godunov):
         )
         self._evaluate(0, density.people)
         left = self._conclude((1, 0), step)
-        density.add_up(density.people)
+        ground.block.exchange(density.people, density.total)
         self._make_room(step)
         ground.block.exchange(self.velocity)
         return left
 
     def _add_fluxes(self, people: Array, change: Array) -> None:
         """The species have moved already, which leaves only the exits."""
+        sums.clear(self.density.receivers, change)
 
     def _carry(self, motions: list[tuple[Array, slice]], step: float) -> None:
         ground, density, change = self.ground, self.density, self.changes[0]
@@ -109,7 +110,7 @@ class Mixture(Godunov):
             ground.block.exchange(self._scale, depth=1)
             kernels.carry(rates, self._scale, density.people, layers, density.receivers, change)
         self._combine((1, 0), step, density.people)
-        density.add_up(density.people)
+        ground.block.exchange(density.people, density.total)
 
     def _make_room(self, step: float) -> None:
         """In shoves so small that each cell holds whoever it must pass on."""
