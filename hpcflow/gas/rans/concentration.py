@@ -3,6 +3,7 @@
 import numpy as np
 
 from hpcflow.gas.rans.boundaries import Boundaries
+from hpcflow.gas.rans.domain import Y
 from hpcflow.gas.rans.leaks import Leaks
 from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.state import State, Step
@@ -36,7 +37,8 @@ class Concentration:
             correction = transport.correction()
             mesh.exchange(correction, depth=1)
             kernels.find_transfers(self, turbulence, step, correction)
-            mesh.exchange(*self.mass_flux, depth=1)
+            # Both ranks work out a face between them, but in loops that may round it differently.
+            mesh.exchange(*self.mass_flux, self.transfer[Y], depth=1)
             peak = self._apply_within_bounds(step)
         leaks.hold_back_overflow(concentration.new)
         self.is_pure_somewhere = mesh.team.any(peak > NEARLY_PURE)
