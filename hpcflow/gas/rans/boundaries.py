@@ -3,91 +3,57 @@
 import numpy as np
 
 from hpcflow.arrays import Array
-from hpcflow.gas.rans.domain import AXES, Z
-from hpcflow.gas.rans.layout import INSIDE
+from hpcflow.gas.rans.domain import Z
+from hpcflow.gas.rans.layout import INSIDE, REAL
 from hpcflow.gas.rans.mesh import Mesh
+from hpcflow.kernels import ghosts
 from hpcflow.parallel.blocks import GHOST
+
+KINDS = {"inflow": ghosts.INFLOW, "open": ghosts.OPEN, "slip": ghosts.CLOSED, "wall": ghosts.CLOSED}
 
 
 class Boundaries:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         wind = mesh.domain.wind
-        self.wind_velocity = np.pad(wind.velocity, [(0, 0), (GHOST, GHOST)], "edge")
+        self.wind_velocity = np.pad(wind.velocity, [(0, 0), (GHOST, GHOST)], "edge").astype(REAL, order="C")
         self.wind_velocity[Z] = 0
-        self.wind_energy = np.pad(wind.energy, GHOST, "edge")
-        self.wind_dissipation = np.pad(wind.dissipation, GHOST, "edge")
-        self._sides = [(axis, high, mesh.domain.sides[axis, high].kind) for axis, high in mesh.sides()]
+        self.wind_energy = np.pad(wind.energy, GHOST, "edge").astype(REAL)
+        self.wind_dissipation = np.pad(wind.dissipation, GHOST, "edge").astype(REAL)
+        self.clean_air = np.zeros_like(self.wind_energy)
+        self._sides = np.array(
+            [(*side, KINDS[mesh.domain.sides[side].kind]) for side in mesh.sides()], np.intp
+        )
+        self._open = [(*side, *self._spacing(*side)) for side in mesh.sides("open")]
+        self._passable = mesh.sides("inflow", "open")
 
-    def _set_ghosts(self, field: Array, axis: int, high: bool, values: Array | float) -> None:
-        ghosts = self.mesh.ghost_layers(axis, high)
-        for position in [ghosts[0 if high else -1]] if axis == Z else ghosts:  # no stencil reads further in z
-            self.mesh.layer(field, axis, position)[...] = values
-
-    def _inner(self, field: Array, axis: int, high: bool) -> Array:
-        return self.mesh.layer(field, axis, self.mesh.boundary_cell(axis, high))
+    def _spacing(self, axis: int, high: bool) -> tuple[float, float]:
+        cell, centres = self.mesh.boundary_cell(axis, high), self.mesh.centres[axis]
+        return abs(centres[cell + (-1 if high else 1)] - centres[cell]), self.mesh.widths[axis][cell]
 
     def _face(self, field: Array, axis: int, high: bool) -> Array:
         return self.mesh.layer(field, axis, self.mesh.boundary_face(axis, high))
 
     def fill_velocity(self, velocity: Array) -> None:
         self.mesh.exchange(*velocity)
-        for axis, high, kind in self._sides:
-            for component in AXES:
-                field, wind = velocity[component], self.wind_velocity[component]
-                if component != axis:
-                    self._set_ghosts(
-                        field, axis, high, wind if kind == "inflow" else self._inner(field, axis, high)
-                    )
-                elif kind in ("inflow", "open"):
-                    face = self._face(field, axis, high)
-                    if kind == "inflow":
-                        face[...] = wind * self._face(self.mesh.open[axis], axis, high)
-                    self._set_ghosts(field, axis, high, face)
+        ghosts.fill_velocity(self.mesh, self._sides, velocity, self.wind_velocity)
 
-    def fill_scalar(self, field: Array, velocity: Array, ambient: Array | float) -> None:
-        """Air that enters has the ambient value; elsewhere the gradient is zero."""
+    def fill_scalar(self, field: Array, velocity: Array, ambient: Array) -> None:
         self.mesh.exchange(field)
-        for axis, high, kind in self._sides:
-            values = ambient if kind == "inflow" else self._inner(field, axis, high)
-            if kind == "open":
-                values = np.where(self._enters(velocity, axis, high), ambient, values)
-            self._set_ghosts(field, axis, high, values)
+        ghosts.fill_scalar(self.mesh, self._sides, field, ambient, velocity)
 
     def copy_outwards(self, field: Array) -> None:
         self.mesh.exchange(field)
-        for axis, high, _ in self._sides:
-            self._set_ghosts(field, axis, high, self._inner(field, axis, high))
-
-    def _enters(self, velocity: Array, axis: int, high: bool) -> Array:
-        face = self._face(velocity[axis], axis, high)
-        return face < 0 if high else face > 0
+        ghosts.copy_outwards(self.mesh, self._sides, field)
 
     def predict_open_faces(self, velocity: Array, now: Array, pressure: Array, damping: Array) -> None:
-        """An open face moves as the face inside it does, but under its own pressure gradient."""
-        mesh = self.mesh
-        for axis, high in mesh.sides("open"):
-            face, cell = mesh.boundary_face(axis, high), mesh.boundary_cell(axis, high)
-            inward = -1 if high else 1
-            last, next_in = (mesh.layer(pressure, axis, position) for position in (cell, cell + inward))
-            # Entering air has paid for its speed (Bernoulli), or backflow could feed on itself.
-            outside = -0.5 * self._face(now[axis], axis, high) ** 2 * self._enters(now, axis, high)
-            inner_open = mesh.layer(mesh.open[axis], axis, face + inward)
-            inner_slope = (
-                inner_open
-                * (next_in - last)
-                / abs(mesh.centres[axis][cell + inward] - mesh.centres[axis][cell])
-            )
-            own_slope = (last - outside) / mesh.widths[axis][cell]
-            self._face(velocity[axis], axis, high)[...] = self._face(mesh.open[axis], axis, high) * (
-                mesh.layer(velocity[axis], axis, face + inward)
-                + inward * (inner_slope - own_slope) / mesh.layer(damping, axis, cell)
-            )
+        for axis, *side in self._open:
+            ghosts.predict_open_face(self.mesh, axis, *side, velocity[axis], now[axis], pressure, damping)
 
     def leaving(self, transfer: Array) -> float:
         """The volume that `transfer` carries out through this block's share of the sides."""
         total = 0.0
-        for axis, high in self.mesh.sides("inflow", "open"):
+        for axis, high in self._passable:
             amounts = self._face(transfer[axis], axis, high)[INSIDE, INSIDE]
             volume = self.mesh.widths[1 - axis][INSIDE] @ amounts @ self.mesh.widths[Z][INSIDE]
             total += volume if high else -volume

@@ -42,7 +42,7 @@ class Concentration:
             peak = self._apply_within_bounds(step)
         leaks.hold_back_overflow(concentration.new)
         self.is_pure_somewhere = mesh.team.any(peak > NEARLY_PURE)
-        self.boundaries.fill_scalar(concentration.new, state.velocity.new, 0.0)
+        self.boundaries.fill_scalar(concentration.new, state.velocity.new, self.boundaries.clean_air)
 
     def _apply_within_bounds(self, step: Step) -> float:
         """Flux correction: no cell may give away more gas, or more air, than it has and receives."""

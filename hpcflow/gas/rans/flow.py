@@ -49,9 +49,9 @@ class Flow:
             mesh.cube(state.velocity.now[axis])[...] = boundaries.wind_velocity[axis] * mesh.cube(
                 mesh.open[axis]
             )
-        self._damping.fill(1)
+        state.inertia.fill(1)
         for _ in range(FIRST_PROJECTIONS):
-            self.pressure.project(state.velocity.now, state.pressure, self._damping, self.leaks)
+            self.pressure.project(state.velocity.now, state.pressure, state.inertia, self.leaks)
             self.pressure.change.fill(0)
         state.pressure.fill(0)
         for variable in state.variables:
@@ -75,7 +75,9 @@ class Flow:
         """The next step must not look back past this: give it a growth of 0."""
         self.has_gas = True
         self.state.concentration.now += concentration
-        self.boundaries.fill_scalar(self.state.concentration.now, self.state.velocity.now, 0.0)
+        self.boundaries.fill_scalar(
+            self.state.concentration.now, self.state.velocity.now, self.boundaries.clean_air
+        )
 
     def advance(self, step: Step, local_rates: Array | None = None) -> None:
         """`local_rates` give each cell a Step.rate of its own."""

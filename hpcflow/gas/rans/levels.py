@@ -28,25 +28,25 @@ class Level:
         self._parity = block.x.start + block.y.start
         shape = (block.shape[0], layers, self.columns // 2)
         self.cells = cells = Chequer(shape, block.x.count, self._parity, Layout.zeros)
-        red, black = (self._halo(half) for half in enumerate(cells.x))
+        red, black = (self._halo({colour: cells.x[colour]}) for colour in (RED, BLACK))
         self._halos = {FIRST_RED: red, FIRST_BLACK: black, LAST_BLACK: black, LAST_RED: red}
-        self._halos[RESIDUAL] = self._halo((RED, cells.residual))
-        self.exchange_links = self._halo(*(half for links in cells.links for half in enumerate(links)))
+        self._halos[RESIDUAL] = self._halo({RED: cells.residual})
+        self.exchange_links = self._halo({colour: cells.links[:, colour] for colour in (RED, BLACK)})
 
-    def _halo(self, *halves: tuple[int, Array]) -> Halo:
-        """One layer deep, of fields that each hold one colour."""
+    def _halo(self, halves: dict[int, Array]) -> Halo:
+        """One layer deep, of the fields of each colour."""
 
         def column(colour: int, field: Array, x: int) -> Array:
-            return field[(x + colour + self._parity) % 2 :: 2, :, x // 2]
+            return field[..., (x + colour + self._parity) % 2 :: 2, :, x // 2]
 
         across_x = [
             Swap(rank, column(*half, sent.start), column(*half, ghosts.start))
-            for half in halves
+            for half in halves.items()
             for rank, sent, ghosts in self.block.borders(0, 1)
         ]
         across_y = [
-            Swap(rank, field[sent], field[ghosts])
-            for _, field in halves
+            Swap(rank, field[..., sent, :, :], field[..., ghosts, :, :])
+            for field in halves.values()
             for rank, sent, ghosts in self.block.borders(1, 1)
         ]
         return Halo(self.block.team, across_x, across_y)
