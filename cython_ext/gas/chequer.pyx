@@ -7,8 +7,8 @@ vectors. In plane j a colour holds the cells whose x has the parity of j + colou
 import numpy as np
 
 cimport cython
-from mesh cimport GHOST, LANES, X, Y, Z, choose, index, real, values, whole
-from picking cimport pick
+from mesh cimport GHOST, X, Y, Z, choose, index, real, values, whole
+from picking cimport PICKED, pick
 
 cdef enum:
     RED, BLACK
@@ -29,7 +29,7 @@ cdef class Picks:
     cdef const index[:, ::1] windows
 
     def __init__(self, columns, weights):
-        halves, weights = (table.reshape(2, -1, LANES, 2).transpose(3, 0, 1, 2) for table in (columns // 2, weights))
+        halves, weights = (table.reshape(2, -1, PICKED, 2).transpose(3, 0, 1, 2) for table in (columns // 2, weights))
         first = np.where(weights, halves, halves.max()).min(axis=(1, 3), keepdims=True)
         self.windows = np.ascontiguousarray(first.reshape(2, -1), np.intp)
         self.places = np.ascontiguousarray(np.where(weights, halves - first, 0).reshape(2, 2, -1), np.intc)
@@ -41,17 +41,17 @@ cdef class Picks:
     ) noexcept nogil:
         """To the columns of one parity in one plane."""
         cdef index i, k, vector, at, nx = self.places.shape[2]
-        cdef real picked[2][LANES]
+        cdef real picked[2][PICKED]
         cdef real* out
         for k in range(GHOST, layers - GHOST):
-            for vector in range(nx // LANES):
-                at, out = k * source_nx + self.windows[parity, vector], result + k * nx + vector * LANES
-                pick(even + at, &self.places[parity, 0, vector * LANES], picked[0])
-                pick(odd + at, &self.places[parity, 1, vector * LANES], picked[1])
-                for i in range(LANES):
+            for vector in range(nx // PICKED):
+                at, out = k * source_nx + self.windows[parity, vector], result + k * nx + vector * PICKED
+                pick(even + at, &self.places[parity, 0, vector * PICKED], picked[0])
+                pick(odd + at, &self.places[parity, 1, vector * PICKED], picked[1])
+                for i in range(PICKED):
                     out[i] = (
-                        of_even * self.weights[parity, 0, vector * LANES + i] * picked[0][i]
-                        + of_odd * self.weights[parity, 1, vector * LANES + i] * picked[1][i]
+                        of_even * self.weights[parity, 0, vector * PICKED + i] * picked[0][i]
+                        + of_odd * self.weights[parity, 1, vector * PICKED + i] * picked[1][i]
                     ) + (out[i] if adds else 0)
 
 
