@@ -17,6 +17,9 @@ from hpcflow.parallel.blocks import Block
 NOBODY = 1e-3  # people
 CROWDED = 4.0  # people/m²
 
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+EVERYWHERE: Bounds = (-np.inf, -np.inf, np.inf, np.inf)
+
 
 @dataclass(frozen=True)
 class FloorField:
@@ -25,11 +28,22 @@ class FloorField:
     x: Array
     y: Array
     values: Array  # [y, x], single precision
+    corner: tuple[int, int] = (0, 0)  # their first row and column, if they cover only a part of the grid
+
+    def positions(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """As fractional row and column numbers of `values`."""
+        rows, columns = (
+            np.clip(np.interp(at, line, np.arange(len(line))) - first, 0, count - 1)
+            for at, line, first, count in zip(
+                (y, x), (self.y, self.x), self.corner, self.values.shape, strict=True
+            )
+        )
+        return rows, columns
 
     def at(self, x: Array, y: Array) -> Array:
-        rows, columns = (np.interp(at, line, np.arange(len(line))) for at, line in ((y, self.y), (x, self.x)))
+        rows, columns = self.positions(x, y)
         j, i = rows.astype(np.intp), columns.astype(np.intp)
-        north, east = np.minimum(j + 1, len(self.y) - 1), np.minimum(i + 1, len(self.x) - 1)
+        north, east = np.minimum(j + 1, self.values.shape[0] - 1), np.minimum(i + 1, self.values.shape[1] - 1)
         low, high = (
             self.values[row, i] + (columns - i) * (self.values[row, east] - self.values[row, i])
             for row in (j, north)
@@ -120,6 +134,10 @@ class Crowd(Model, ABC):
 
     @abstractmethod
     def advance(self, time: float, hazard: Hazard | None) -> None: ...
+
+    def bounds(self) -> Bounds | None:
+        """Where this rank reads the hazard's field, if at all. It need be given no more."""
+        return EVERYWHERE
 
     @abstractmethod
     def counts(self) -> Counts: ...

@@ -1,6 +1,7 @@
 """How models hand their arrays to whatever stores them."""
 
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 from hpcflow.arrays import Array
@@ -25,6 +26,16 @@ UNITS = {
     "peak_pressure": "m2 s-1",
     "floor_area": "m2",
 }
+
+
+Patch = tuple[slice, slice]  # rows and columns of a 2-D grid
+WHOLE: Patch = (slice(None), slice(None))
+TILE = 256  # rows and columns of the pieces in which whole 2-D fields are worked through
+
+
+def tiles(shape: tuple[int, ...]) -> list[Patch]:
+    rows, columns = ([slice(at, min(at + TILE, count)) for at in range(0, count, TILE)] for count in shape)
+    return list(product(rows, columns))
 
 
 @dataclass(frozen=True)

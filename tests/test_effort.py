@@ -3,9 +3,12 @@
 import tracemalloc
 
 import numpy as np
-from driving import YARD, make_case, python_on_ranks, run_cli, the_error
+import pytest
+from driving import ROOM, YARD, make_case, python_on_ranks, run_cli, the_error
 
 import hpcflow
+from hpcflow.crowd.continuum.crowd import Continuum
+from hpcflow.gas.rans import transport
 from hpcflow.gas.rans.hazard import RansHazard
 from hpcflow.parallel.team import alone
 
@@ -41,6 +44,37 @@ def test_pressure_iterations_do_not_grow_with_the_grid_or_the_ranks(yard, tmp_pa
         work = run.summary["performance"]
         assert work["pressure_iterations"] < 4 * work["pressure_solves"]
     assert 0 < work["most_on_a_rank"]["messages"] < 200 * work["gas_steps"]
+
+
+def test_the_stiff_start_of_a_release_is_left_to_local_sweeps(tmp_path, monkeypatch):
+    changes = {
+        "crowd": None,
+        "duration": 2,
+        "gas.spin_up": False,
+        "gas.grid.cell": 0.25,
+        "gas.grid.ground_cell": 0.25,
+    }
+    local = hpcflow.run(make_case(YARD, changes), tmp_path / "local")
+    monkeypatch.setattr(transport, "LAGGING_SHARE", -1)
+    plain = hpcflow.run(make_case(YARD, changes), tmp_path / "plain")
+    ours, theirs = (run.summary["performance"] for run in (local, plain))
+    assert ours["transport_sweeps"] < 6 * ours["transport_solves"] < theirs["transport_sweeps"]
+    assert ours["transport_sweeps"] + ours["transport_local_sweeps"] < theirs["transport_sweeps"]
+    monkeypatch.setitem(transport.OPTIONS, "ksp_rtol", "1e-4")
+    converged = hpcflow.run(make_case(YARD, changes), tmp_path / "converged")
+    ours, theirs, exact = (run.fields("volume").at("concentration") for run in (local, plain, converged))
+    assert np.abs(ours - exact).max() < np.abs(theirs - exact).max()
+
+
+def test_the_floor_in_use_follows_the_crowd():
+    """Traces too thin to move stay behind, and must not count."""
+    site = {"rectangle": [0, 0, 400, 4], "exits": {"end": {"line": [[400, 0], [400, 4]]}}}
+    case = make_case(ROOM, {"site": site, "crowd.cell": 0.5, "crowd.groups.all.rectangle": [0, 0, 20, 4]})
+    crowd = Continuum(case.site, case.crowd, alone())
+    crowd.advance(200, None)
+    first, end = crowd.density.receivers[5]
+    assert crowd.counts().inside == pytest.approx(100)
+    assert end - first < 0.25 * 800
 
 
 def test_the_wind_settles_behind_a_block_under_a_rough_table(tmp_path):

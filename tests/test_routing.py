@@ -1,6 +1,8 @@
 """The Eikonal solver against geometry, and against plain iteration of eq. 20."""
 
 import numpy as np
+import pytest
+from driving import python_on_ranks
 
 from hpcflow.crowd.routing import Router
 from hpcflow.parallel.blocks import Block, interior
@@ -37,3 +39,33 @@ def test_random_costs_and_walls_reach_the_fixed_point():
         update = np.where(np.abs(a - b) >= cost, np.minimum(a, b) + cost, both)
         expected[1:-1, 1:-1] = np.where(is_floor, np.minimum(expected[1:-1, 1:-1], update), 1e30)
     np.testing.assert_allclose(solve(cost, is_floor, (21, 31))[0], expected[1:-1, 1:-1], rtol=1e-10)
+
+
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_a_solve_that_stops_once_it_has_passed_everyone_is_exact_for_them_and_cheaper(ranks):
+    script = """if True:
+        import numpy as np
+        from hpcflow.crowd.routing import Router
+        from hpcflow.parallel import blocks
+        from hpcflow.parallel.team import world
+        blocks.X_CUT_COST = 1.0
+        block = blocks.Block.split(world(), 400, 300)
+        ours = block.y.with_ghosts, block.x.with_ghosts
+        is_floor = np.pad(np.ones((300, 400), bool), 2)
+        is_floor[110:165, 170] = False  # the way round it leads through other ranks
+        cost = np.where(is_floor, np.random.default_rng(2).lognormal(0, 0.5, is_floor.shape), 1e30)
+        is_open = np.stack([is_floor & np.roll(is_floor, 1, axis) for axis in (1, 0)], axis=1)
+        is_exit, has_people = np.zeros((2, *is_floor.shape), bool)
+        is_exit[145, 160] = has_people[130:148, 175:215] = True
+        has_people = has_people[ours]
+        spans = np.array([(row.argmax(), row.argmax() + row.sum()) for row in has_people], np.intc)
+        found = []
+        for needed in (None, spans):
+            router = Router(block, is_open[ours[0], :, ours[1]].copy())
+            potential = router.solve(cost[ours].astype(np.float32), np.flatnonzero(is_exit[ours]), needed=needed)
+            found.append((potential[has_people], world().sum(router.sweeper.sweeps)))
+        (whole, sweeps), (early, fewer) = found
+        np.testing.assert_allclose(early, whole, rtol=1e-10)
+        assert fewer < 0.5 * sweeps, (fewer, sweeps)"""
+    done = python_on_ranks(ranks, script)
+    assert done.returncode == 0, done.stderr

@@ -34,10 +34,7 @@ class Exposure:
     def positions_in(self, field: FloorField) -> tuple[Array, Array]:
         """Our rows and columns, as fractional row and column numbers of the field."""
         if self._positions is None:  # a hazard keeps its grid
-            self._positions = (
-                np.interp(self._y, field.y, np.arange(len(field.y))),
-                np.interp(self._x, field.x, np.arange(len(field.x))),
-            )
+            self._positions = field.positions(self._x, self._y)
         return self._positions
 
     def update(self, field: FloorField, spans: Array) -> None:

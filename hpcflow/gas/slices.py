@@ -5,12 +5,25 @@ from bisect import bisect_left
 import numpy as np
 
 from hpcflow.arrays import Array, packed, unpacked
-from hpcflow.coupling import FloorField
+from hpcflow.coupling import Bounds, FloorField
+from hpcflow.fields import WHOLE, Patch
+
+
+def patch_for(bounds: Bounds | None, x: Array, y: Array) -> Patch:
+    """The cells that readings within `bounds` lie between, and one more all round for those that are solid."""
+    if bounds is None:
+        return slice(0, 0), slice(0, 0)
+    rows, columns = (
+        slice(max(bisect_left(line, low) - 2, 0), min(bisect_left(line, high) + 2, len(line)))
+        for line, low, high in ((y, *bounds[1::2]), (x, *bounds[::2]))
+    )
+    return rows, columns
 
 
 class Slices:
-    def __init__(self, x: Array, y: Array, air: Array) -> None:
-        self.x, self.y = x, y
+    def __init__(self, x: Array, y: Array, air: Array, patch: Patch = WHOLE) -> None:
+        """`air` and the slices cover only the `patch` of the grid."""
+        self.x, self.y, self._corner = x, y, (patch[0].start or 0, patch[1].start or 0)
         self.times: list[float] = []
         self.values: list[Array] = []
         self._walls, self._beside, self._weights = _air_beside_walls(air > 0)
@@ -39,7 +52,7 @@ class Slices:
         if later and time < self.times[later]:
             back = (self.times[later] - time) / (self.times[later] - self.times[later - 1])
             values = values + np.float32(back) * (self.values[later - 1] - values)
-        return FloorField(self.x, self.y, values)
+        return FloorField(self.x, self.y, values, self._corner)
 
 
 def _air_beside_walls(air: Array) -> tuple[Array, Array, Array]:

@@ -129,13 +129,6 @@ class Block:
         middle = [slice(None)] * (array.ndim - 2)
         return Shard(array[local[0], ..., local[1]], shape, (where[0], *middle, where[1]))
 
-    def assemble(self, owned: Array) -> Array:
-        """The whole of a 2-D field, on every rank."""
-        whole = np.zeros((self.y.total, self.x.total), owned.dtype)
-        whole[self.y.owned, self.x.owned] = owned
-        self.team.sum_in_place(whole)
-        return whole
-
 
 def _even_cuts(cells: int, pieces: int) -> tuple[int, ...]:
     return tuple(cells * piece // pieces for piece in range(pieces + 1))

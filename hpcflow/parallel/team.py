@@ -57,8 +57,16 @@ class Team:
     def all_gather(self, value: Result) -> list[Result]:
         return list(self.comm.allgather(value))
 
+    def gather(self, value: Result) -> list[Result]:
+        """To the root. The others get an empty list."""
+        return self.comm.gather(value, root=0) or []
+
     def from_root(self, value: Result) -> Result:
         return self.comm.bcast(value, root=0)
+
+    def scatter(self, values: list[Result]) -> Result:
+        """From the root, one to each rank."""
+        return self.comm.scatter(values, root=0)
 
     def on_root(self, action: Callable[[], Result]) -> Result:
         """Runs `action` on the root. Every rank gets its result, or its error if that is one of ours."""

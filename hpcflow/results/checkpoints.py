@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from hpcflow.results.series import open_file, part_path, parts_of
 from hpcflow.version import FORMAT
 
 KEPT = 2
+OPTIONAL = {"gas/slices"}  # its model also reads it from the record
 Arrays = Mapping[str, tuple[Block, Array]]
 
 
@@ -43,12 +44,17 @@ def write_checkpoint(folder: Path, team: Team, arrays: Arrays, record: dict[str,
             path.unlink()
 
 
+def _stored(arrays: Arrays, names: Container[str]) -> Arrays:
+    return {name: array for name, array in arrays.items() if name in names or name not in OPTIONAL}
+
+
 def read_record(path: Path, team: Team, arrays: Arrays) -> dict[str, Any] | None:
     """The checkpoint's record, or None if any part of the file is damaged."""
     record, sums = None, {}
     try:
         with open_file(path) as file:
             record, expected = json.loads(zlib.decompress(file["record"][...].tobytes()))
+            arrays = _stored(arrays, expected)
             for name, (block, array) in arrays.items():
                 shard = block.shard(array)
                 sums[name] = int(file[name][shard.where].view(np.uint32).sum(dtype=np.uint64))
@@ -66,5 +72,5 @@ def read_record(path: Path, team: Team, arrays: Arrays) -> dict[str, Any] | None
 
 def read_arrays(path: Path, arrays: Arrays) -> None:
     with open_file(path) as file:
-        for name, (block, array) in arrays.items():
+        for name, (block, array) in _stored(arrays, file).items():
             array[...] = file[name][block.y.with_ghosts, ..., block.x.with_ghosts]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from hpcflow.arrays import Array
 from hpcflow.results import plots
-from hpcflow.results.hazard_maps import write_geojson
+from hpcflow.results.hazard_zones import last_arrival, trace_zones, write_geojson
 from hpcflow.results.runs import RunResults
 
 SLIDER_FRAMES = 32
@@ -79,7 +79,7 @@ def _gas_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
 
 def _hazard_figures(results: RunResults) -> Iterator[tuple[str, Figure]]:
     maps = results.hazard_maps()
-    write_geojson(results.directory, results.case, maps)
+    write_geojson(results.directory, results.case, [trace_zones(maps, maps.edges, last_arrival(maps))])
     figure, axes = plots.map_figure(results.case, 7)
     plots.draw_cloud(
         axes, results.case, maps.edges, maps.peak, min(10 * plots.cloud_scale(results), maps.peak.max()), 4

@@ -12,6 +12,7 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.errors import InputError
+from hpcflow.fields import WHOLE, Patch
 
 AXES = ("x", "y", "z")
 
@@ -65,11 +66,15 @@ class Series:
         self.constants = [name for name in file if file[name].ndim == len(self.edges)]
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(line) - 1 for line in reversed(self.edges))
+
+    @property
     def centres(self) -> tuple[Array, ...]:
         return tuple(0.5 * (edges[1:] + edges[:-1]) for edges in self.edges)
 
-    def at(self, name: str, time: float | None = None) -> Array:
-        """The frame nearest to `time`, or the last."""
+    def at(self, name: str, time: float | None = None, *, patch: Patch = WHOLE) -> Array:
+        """The frame nearest to `time`, or the last. `patch` picks slices of its rows and columns."""
         if name not in self.names + self.constants:
             raise InputError(
                 f'"{self.name}" has no field "{name}"; it has {", ".join(self.names + self.constants)}'
@@ -77,16 +82,21 @@ class Series:
         path, index = self.sources[-1 if time is None else int(np.abs(self.times - time).argmin())]
         try:
             with open_file(path) as file:
-                return file[name][index if name in self.names else ...]
+                return file[name][(index, ..., *patch) if name in self.names else (..., *patch)]
         except FileNotFoundError:
             self._index()
-            return self.at(name, time)
+            return self.at(name, time, patch=patch)
 
-    def frames(self, name: str, start: float = -np.inf) -> Iterator[tuple[float, Array]]:
+    def frames(
+        self, name: str, start: float = -np.inf, *, patch: Patch = WHOLE
+    ) -> Iterator[tuple[float, Array]]:
         """Each time and frame, from the last one before `start`."""
         first = max(int(np.searchsorted(self.times, start)) - 1, 0)
         file, opened = None, None
         for time, (path, index) in zip(self.times[first:].tolist(), self.sources[first:], strict=True):
             if path != opened and path.exists():
                 file, opened = open_file(path), path
-            yield time, file[name][index] if file and path == opened else self.at(name, time)
+            if file and path == opened:
+                yield time, file[name][(index, ..., *patch)]
+            else:
+                yield time, self.at(name, time, patch=patch)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hpcflow.fields import Frame, Shard
+from hpcflow.fields import TILE, Frame, Shard, tiles
 from hpcflow.parallel.hdf5 import h5py, require_room, write_shards  # before any other import of h5py
 from hpcflow.parallel.team import Team
 from hpcflow.results.layout import describe, write_xdmf
@@ -64,16 +64,20 @@ class SeriesWriter:
         except OSError:
             return  # the parts hold the same frames
         squeeze = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
+        tile = tuple(min(count, TILE) for count in series.shape)
         with h5py.File(draft, "w") as file:
             for name in series.constants:
-                file.create_dataset(name, data=series.at(name), **squeeze)
+                kind = series.at(name, patch=np.s_[:1, :1]).dtype
+                constant = file.create_dataset(name, series.shape, kind, chunks=tile, **squeeze)
+                for patch in tiles(series.shape):
+                    constant[patch] = series.at(name, patch=patch)
             for name in series.names:
-                shape = series.at(name).shape
                 stack = file.create_dataset(
-                    name, (len(series.times), *shape), np.float32, chunks=(1, *shape), **squeeze
+                    name, (len(series.times), *series.shape), np.float32, chunks=(1, *tile), **squeeze
                 )
-                for index, (_, values) in enumerate(series.frames(name)):
-                    stack[index] = values
+                for patch in tiles(series.shape):
+                    for index, (_, values) in enumerate(series.frames(name, patch=patch)):
+                        stack[(index, *patch)] = values
             describe(file, series.times, series.edges, series.units)
         with draft.open("rb") as stored:
             os.fsync(stored.fileno())

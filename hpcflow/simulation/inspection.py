@@ -29,7 +29,7 @@ def inspect_case(case: Case) -> list[str]:
         case, computes_gas=not isinstance(case.gas, RansGas), share=1
     )  # RANS may be meant for a cluster
     if not isinstance(case.gas, RansGas):
-        build_hazard(case, alone(), None)
+        build_hazard(case, alone(), None, None)
     else:
         from hpcflow.gas.rans.siting import check_siting
 

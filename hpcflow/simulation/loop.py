@@ -23,7 +23,7 @@ class Simulation:
         self.case, self.team, self.stopwatch = case, team, Stopwatch()
         with self.stopwatch.phase("set_up"):
             self.crowd = build_crowd(case, team)
-            self.hazard = build_hazard(case, team, gas_from)
+            self.hazard = build_hazard(case, team, gas_from, self.crowd.bounds() if self.crowd else None)
         self.time = 0.0
         self.counts: Counts | None = None
         self.history: list[list[float]] = []  # time, evacuated, inside

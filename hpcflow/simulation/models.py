@@ -9,15 +9,15 @@ from hpcflow.case import Case
 from hpcflow.case.crowd import HybridCrowd, MultiphaseCrowd, SocialForceCrowd
 from hpcflow.case.gas import RansGas, UniformGas
 from hpcflow.case.smoke import SmokeGas
-from hpcflow.coupling import Crowd, Hazard
+from hpcflow.coupling import Bounds, Crowd, Hazard
 from hpcflow.crowd.agents.on_root import OnRoot
 from hpcflow.parallel.team import Team
 from hpcflow.simulation.replay import open_recording
 
 
-def build_hazard(case: Case, team: Team, gas_from: Path | None) -> Hazard | None:
+def build_hazard(case: Case, team: Team, gas_from: Path | None, wanted: Bounds | None) -> Hazard | None:
     if gas_from:
-        return open_recording(case, gas_from)
+        return open_recording(case, gas_from, wanted)
     if isinstance(case.gas, UniformGas):
         from hpcflow.gas.uniform import UniformHazard
 
@@ -31,7 +31,7 @@ def build_hazard(case: Case, team: Team, gas_from: Path | None) -> Hazard | None
         from hpcflow.gas.rans.siting import check_siting
 
         check_siting(case)
-        return RansHazard(case.site, case.gas, team)
+        return RansHazard(case.site, case.gas, team, wanted)
     return None
 
 

@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
+from hpcflow.fields import tiles
 from hpcflow.results import folder as names
 from hpcflow.results.checkpoints import read_arrays, read_record, write_checkpoint
-from hpcflow.results.hazard_maps import hazard_maps, write_geojson
+from hpcflow.results.hazard_zones import last_arrival, maps_of_tile, trace_zones, write_geojson
 from hpcflow.results.series import Series, parts_of
 from hpcflow.results.series_writer import SeriesWriter
 from hpcflow.results.tables import append_row, csv_line
@@ -70,13 +71,22 @@ class Recorder:
             if roll := crowd.roll():
                 lines = map(csv_line, [roll, *zip(*roll.values(), strict=True)])
                 names.write_atomically(self._folder / names.PEOPLE, "".join(lines))
+        self._series[names.GAS].flush()
+        if self._simulation.is_finished and self._series[names.GAS].parts:
+            self._write_zones()
         for writer in self._series.values():
             writer.close(pack=self._simulation.is_finished)
-        simulation = self._simulation
-        if self._team.is_root and simulation.is_finished and self._series[names.GAS].parts:
-            write_geojson(
-                self._folder, simulation.case, hazard_maps(simulation.case, Series(self._folder, names.GAS))
-            )
+
+    def _write_zones(self) -> None:
+        team, case = self._team, self._simulation.case
+        gas = team.on_root(lambda: Series(self._folder, names.GAS))
+        pieces = tiles(gas.shape)
+        ours = pieces[len(pieces) * team.rank // team.size : len(pieces) * (team.rank + 1) // team.size]
+        maps = [maps_of_tile(case, gas, tile) for tile in ours]
+        last = team.max(max(map(last_arrival, maps), default=0.0))
+        by_rank = team.gather([trace_zones(one, gas.edges, last) for one in maps])
+        if team.is_root:
+            write_geojson(self._folder, case, [zones for share in by_rank for zones in share])
 
     def save(self) -> None:
         """Everything that the checkpoint counts on is on disk before the checkpoint is."""

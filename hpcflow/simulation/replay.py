@@ -10,9 +10,10 @@ from hpcflow.case import Case
 from hpcflow.case.gas import RansGas
 from hpcflow.case.overrides import first_difference, shown
 from hpcflow.case.smoke import SmokeGas
+from hpcflow.coupling import Bounds
 from hpcflow.errors import InputError
 from hpcflow.gas.recorded import RecordedHazard
-from hpcflow.gas.slices import Slices
+from hpcflow.gas.slices import Slices, patch_for
 from hpcflow.results.folder import GAS
 from hpcflow.results.runs import RunResults
 from hpcflow.results.series import files_of
@@ -50,14 +51,15 @@ def check_recording(case: Case, folder: Path) -> RunResults:
     return recording
 
 
-def open_recording(case: Case, folder: Path) -> RecordedHazard:
+def open_recording(case: Case, folder: Path, wanted: Bounds | None) -> RecordedHazard:
     recording = check_recording(case, folder)
     series = recording.fields(GAS)
     x, y = series.centres
+    patch = patch_for(wanted, x, y)
     warnings = recording.summary.get("warnings", [])
     return RecordedHazard(
-        Slices(x, y, series.at("air")),
-        partial(series.frames, "concentration"),
+        Slices(x, y, series.at("air", patch=patch), patch),
+        partial(series.frames, "concentration", patch=patch),
         recording.sensors,
         recording.budget,
         warnings,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from hpcflow.coupling import Counts, Crowd, Hazard
+from hpcflow.coupling import Bounds, Counts, Crowd, Hazard
 from hpcflow.fields import Frame, Tracks
 from hpcflow.parallel.blocks import Block
 from hpcflow.parallel.team import Team
@@ -24,13 +24,13 @@ class OnRoot(Crowd):
     def _ask(self, method: str, *arguments: Any) -> Any:
         return self._team.on_root(lambda: getattr(self._crowd, method)(*arguments))
 
-    def _shared_out(self, frame: Frame) -> Frame:
-        where = (self._block.y.owned, self._block.x.owned)
-        fields, constants = (
-            {name: array[where] for name, array in arrays.items()}
-            for arrays in (frame.fields, frame.constants)
-        )
-        return replace(frame, where=where, fields=fields, constants=constants)
+    def _shared_out(self, method: str) -> Frame:
+        places = self._team.all_gather((self._block.y.owned, self._block.x.owned))
+        whole = getattr(self._crowd, method)() if self._crowd else None
+        return self._team.scatter([_part_of(whole, where) for where in places] if whole else [])
+
+    def bounds(self) -> Bounds | None:
+        return self._crowd.bounds() if self._crowd else None
 
     def advance(self, time: float, hazard: Hazard | None) -> None:
         self._ask("advance", time, hazard)
@@ -49,10 +49,10 @@ class OnRoot(Crowd):
         return self._ask("effort")
 
     def frame(self) -> Frame:
-        return self._shared_out(self._ask("frame"))
+        return self._shared_out("frame")
 
     def maps(self) -> Frame:
-        return self._shared_out(self._ask("maps"))
+        return self._shared_out("maps")
 
     def new_tracks(self) -> Tracks | None:
         return self._crowd.new_tracks() if self._crowd else None
@@ -65,3 +65,10 @@ class OnRoot(Crowd):
 
     def restore(self, record: dict[str, Any]) -> None:
         self._ask("restore", record)
+
+
+def _part_of(frame: Frame, where: tuple[slice, slice]) -> Frame:
+    fields, constants = (
+        {name: array[where] for name, array in arrays.items()} for arrays in (frame.fields, frame.constants)
+    )
+    return replace(frame, where=where, fields=fields, constants=constants)

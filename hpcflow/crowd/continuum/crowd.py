@@ -8,7 +8,7 @@ from hpcflow.arrays import Array
 from hpcflow.case.crowd import CrowdTable
 from hpcflow.case.gas import Gas
 from hpcflow.case.site import Site
-from hpcflow.coupling import CROWDED, Counts, Crowd, Hazard
+from hpcflow.coupling import CROWDED, Bounds, Counts, Crowd, Hazard
 from hpcflow.crowd.continuum.density import Density
 from hpcflow.crowd.continuum.exits import Exits
 from hpcflow.crowd.continuum.population import Population
@@ -54,6 +54,10 @@ class Continuum(Crowd):
 
     def _make_scheme(self, crowd: Any) -> Scheme:
         return SCHEMES[crowd.scheme](self.ground, self.density, self.streams, self.exits, self.exposure.pace)
+
+    def bounds(self) -> Bounds:
+        x, y = self.ground.x, self.ground.y
+        return x[0], y[0], x[-1], y[-1]
 
     def advance(self, time: float, hazard: Hazard | None) -> None:
         counts = self._counted[1] if self._counted and self._counted[0] == self.time else self.counts()

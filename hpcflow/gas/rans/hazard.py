@@ -12,29 +12,28 @@ import numpy as np
 from hpcflow.arrays import Array
 from hpcflow.case.gas import RansGas
 from hpcflow.case.site import Site
-from hpcflow.coupling import FloorField, Hazard
+from hpcflow.coupling import EVERYWHERE, Bounds, FloorField, Hazard
 from hpcflow.errors import RunError
 from hpcflow.fields import Frame
-from hpcflow.gas.rans.domain import X, Y, build_domain
+from hpcflow.gas.rans.domain import build_domain
 from hpcflow.gas.rans.flow import Flow
 from hpcflow.gas.rans.mixture import Mixture
 from hpcflow.gas.rans.physics import Physics
 from hpcflow.gas.rans.probes import BreathingPlane, Sensors
 from hpcflow.gas.rans.releases import Releases
+from hpcflow.gas.rans.slicing import Slicer
 from hpcflow.gas.rans.spin_up import SpinUp
 from hpcflow.gas.rans.stepping import Clock
 from hpcflow.gas.rans.watch import Watch
-from hpcflow.gas.slices import Slices
 from hpcflow.kernels.concentration import volume_and_range
 from hpcflow.parallel.blocks import Block
 from hpcflow.parallel.solvers import KrylovSolver, petsc_version
 from hpcflow.parallel.team import Team
 
-SLICE_INTERVAL = 0.25  # s: shorter steps are not all recorded
-
 
 class RansHazard(Hazard):
-    def __init__(self, site: Site, gas: RansGas, team: Team) -> None:
+    def __init__(self, site: Site, gas: RansGas, team: Team, wanted: Bounds | None = EVERYWHERE) -> None:
+        """`wanted` is where this rank will read `field`."""
         self._gas, self._team = gas, team
         domain = build_domain(site, gas)
         self._mixture = Mixture.of(gas)
@@ -50,10 +49,7 @@ class RansHazard(Hazard):
         self._releases = Releases(self.flow, site, gas, self._mixture)
         self._watch = Watch(mesh)
         self._sensors, self._plane = Sensors(mesh, gas.sensors), BreathingPlane(mesh, gas.breathing_height)
-        self._slices = Slices(
-            domain.grid.centres(X), domain.grid.centres(Y), mesh.block.assemble(self._plane.air)
-        )
-        self._frames: list[Frame] = []
+        self._slicer = Slicer(mesh, self._plane.air, wanted)
         self._spin_up = SpinUp(self.flow, gas.spin_up)
         self._reached = 0.0
         # Time, released, in the domain, outflow, and the sensors, at the last two time levels:
@@ -70,7 +66,7 @@ class RansHazard(Hazard):
         self._record_slice()
 
     def advance(self, time: float) -> Iterator[str]:
-        self._slices.forget_before(self._reached)
+        self._slicer.slices.forget_before(self._reached)
         clock = self.clock
         while clock.time < time:
             if self._releases.let_go(clock.time):
@@ -79,7 +75,7 @@ class RansHazard(Hazard):
             clock.tick(self._releases.next_start())
             self.steps += 1
             self._take_readings()
-            if clock.time >= time or clock.time // SLICE_INTERVAL > self._slices.times[-1] // SLICE_INTERVAL:
+            if clock.time >= time or self._slicer.is_due(clock.time):
                 self._record_slice()
             yield ""
         self._reached = time
@@ -99,26 +95,15 @@ class RansHazard(Hazard):
         self._extremes = np.maximum(self._extremes, self._team.max([-lowest, highest]))
 
     def _record_slice(self) -> None:
-        mesh = self.flow.mesh
-        self._watch.look(self.clock.time, self.flow.state.concentration.now, float(self._readings[1, 2]))
-        owned = self._mixture.mole_fraction(self._plane.read(self.flow.state.concentration.now))
-        self._slices.append(self.clock.time, mesh.block.assemble(owned))
-        where = (mesh.block.y.owned, mesh.block.x.owned)
-        self._frames.append(
-            Frame(
-                self.clock.time,
-                mesh.domain.grid.edges[:2],
-                where,
-                {"concentration": owned},
-                {"air": self._plane.air},
-            )
-        )
+        concentration = self.flow.state.concentration.now
+        self._watch.look(self.clock.time, concentration, float(self._readings[1, 2]))
+        self._slicer.append(self.clock.time, self._mixture.mole_fraction(self._plane.read(concentration)))
 
     def field(self, time: float) -> FloorField:
-        return self._slices.at(time)
+        return self._slicer.slices.at(time)
 
     def new_frames(self) -> list[Frame]:
-        frames, self._frames = self._frames, []
+        frames, self._slicer.frames = self._slicer.frames, []
         return frames
 
     def _look_back(self, time: float) -> float:
@@ -198,7 +183,8 @@ class RansHazard(Hazard):
 
     def arrays(self) -> dict[str, tuple[Block, Array]]:
         mesh = self.flow.mesh
-        return {name: (mesh.block, mesh.unpadded(field)) for name, field in self.flow.memory().items()}
+        fields = {name: (mesh.block, mesh.unpadded(field)) for name, field in self.flow.memory().items()}
+        return fields | {"slices": (mesh.block, self._slicer.recent)}
 
     def record(self) -> dict[str, Any]:
         return {
@@ -208,8 +194,7 @@ class RansHazard(Hazard):
             "extremes": self._extremes.tolist(),
             "releases": self._releases.record(),
             "watch": self._watch.notes,
-            "slices": self._slices.record(),
-        }
+        } | self._slicer.record()
 
     def restore(self, record: dict[str, Any]) -> None:
         self.clock.time, self.clock.last_length, self._reached = record["clock"]
@@ -217,4 +202,4 @@ class RansHazard(Hazard):
         self._readings, self._extremes = np.array(record["readings"]), np.array(record["extremes"])
         self._watch.notes = record["watch"]
         self._releases.restore(record["releases"])
-        self._slices.restore(record["slices"])
+        self._slicer.restore(record)
