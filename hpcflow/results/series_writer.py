@@ -77,7 +77,8 @@ class SeriesWriter:
                 )
                 for patch in tiles(series.shape):
                     for index, (_, values) in enumerate(series.frames(name, patch=patch)):
-                        stack[(index, *patch)] = values
+                        if values.any():  # a chunk that is never written reads as zeros
+                            stack[(index, *patch)] = values
             describe(file, series.times, series.edges, series.units)
         with draft.open("rb") as stored:
             os.fsync(stored.fileno())
