@@ -21,10 +21,11 @@ def machine() -> str:
 
 
 def timed_run(
-    case: str, folder: Path, ranks: int, *settings: str, gas_from: str | None = None
+    case: str, folder: Path, ranks: int, *settings: str, gas_from: str | None = None, resume: bool = False
 ) -> tuple[float, dict[str, Any]]:
     """The wall time of the whole command, start-up included, and its summary."""
-    options = [f"--output={folder}", f"--ranks={ranks}", "--overwrite", *(f"--set={one}" for one in settings)]
+    options = [f"--output={folder}", f"--ranks={ranks}", *(f"--set={one}" for one in settings)]
+    options += ["--resume" if resume else "--overwrite"]
     options += [f"--gas-from={gas_from}"] if gas_from else []
     start = time.perf_counter()
     subprocess.run(

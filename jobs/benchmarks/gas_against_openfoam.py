@@ -13,20 +13,22 @@ from hpcflow import load_case
 from hpcflow.case.overrides import parse_assignments
 
 RANKS = 2
+REPEATS = 3  # of our run, before the peer's and again after it
 
 
 def compare(name: str, *settings: str) -> None:
     case = load_case(name, parse_assignments(settings))
     with tempfile.TemporaryDirectory() as scratch:
-        before, summary = timed_run(name, Path(scratch, "hpcflow"), RANKS, *settings)
+        runs = [timed_run(name, Path(scratch, "hpcflow"), RANKS, *settings) for _ in range(REPEATS)]
         openfoam.write_case(Path(scratch, "foam"), case, RANKS)
         theirs, their_steps = openfoam.run(Path(scratch, "foam"), RANKS)
-        after, _ = timed_run(name, Path(scratch, "hpcflow"), RANKS, *settings)
-    ours, work = (before + after) / 2, summary["performance"]
+        runs += [timed_run(name, Path(scratch, "hpcflow"), RANKS, *settings) for _ in range(REPEATS)]
+    times, work = [seconds for seconds, _ in runs], runs[0][1]["performance"]
+    ours = sum(times) / len(times)
     print(f"{case.title}: {work['gas_cells']:,} cells on {RANKS} ranks")
     print(f"  OpenFOAM {theirs:.1f} s for {their_steps} steps, without its meshing")
     print(
-        f"  hpcflow {before:.1f} s before and {after:.1f} s after it, for {work['gas_steps']} steps, with start-up"
+        f"  hpcflow {ours:.2f} s ({min(times):.2f} to {max(times):.2f}) for {work['gas_steps']} steps, with start-up"
     )
     print(f"  {theirs / ours:.1f} times faster", flush=True)
 

@@ -1,6 +1,6 @@
 """Strong and weak scaling of the gas and the crowd, with the counts that explain it.
 
-python jobs/benchmarks/scaling.py 1 2 4 8 [--cells-per-rank N]
+python jobs/benchmarks/scaling.py 1 2 4 8 [--cells-per-rank N] [--repeats N]
 
 On a cluster, run it within an allocation (jobs/scaling.sbatch). With more ranks than cores only the counts
 mean anything.
@@ -32,7 +32,8 @@ def traffic(work: dict[str, Any], steps: int) -> str:
     )
 
 
-def report(title: str, model: str, runs: dict[int, list[str]]) -> None:
+def report(title: str, model: str, runs: dict[int, list[str]], repeats: int) -> None:
+    """The rank counts take turns, and each shows its run of median time."""
     done, solves, column = {
         "gas": ("pressure_iterations", "pressure_solves", "Pressure iterations"),
         "crowd": ("route_exchange_rounds", "route_solves", "Eikonal rounds"),
@@ -42,8 +43,9 @@ def report(title: str, model: str, runs: dict[int, list[str]]) -> None:
         f"| Ranks | Cells | ms per step | {column} | Messages | kB sent | Reductions | kB reduced | MB held |"
     )
     print("| --- " * 9 + "|")
-    for ranks, settings in runs.items():
-        work = measure(ranks, *settings)
+    rounds = [{ranks: measure(ranks, *settings) for ranks, settings in runs.items()} for _ in range(repeats)]
+    for ranks in runs:
+        work = sorted((one[ranks] for one in rounds), key=lambda work: work["phases_s"][model])[repeats // 2]
         steps = work[f"{model}_steps"]
         print(
             f"| {ranks} | {work[f'{model}_cells']:,} | {1e3 * work['phases_s'][model] / steps:.2f} | "
@@ -71,11 +73,20 @@ if __name__ == "__main__":
         "--cells-per-rank", type=int, default=200_000, help="of the weak scaling; 160,000 or more"
     )
     parser.add_argument("--cell", type=float, default=1, help="of the gas in the strong scaling, m")
+    parser.add_argument("--repeats", type=int, default=1, help="of each run, where timings are noisy")
     arguments = parser.parse_args()
     print(machine())
     gas = [*THORNEY_START, f"gas.grid.cell={arguments.cell}", "duration=10"]
-    report("Gas, strong", "gas", dict.fromkeys(arguments.ranks, gas))
+    report("Gas, strong", "gas", dict.fromkeys(arguments.ranks, gas), arguments.repeats)
     report(
-        "Gas, weak", "gas", {ranks: wider_site(ranks * arguments.cells_per_rank) for ranks in arguments.ranks}
+        "Gas, weak",
+        "gas",
+        {ranks: wider_site(ranks * arguments.cells_per_rank) for ranks in arguments.ranks},
+        arguments.repeats,
     )
-    report("Crowd, strong", "crowd", dict.fromkeys(arguments.ranks, ["gas=none", "duration=100"]))
+    report(
+        "Crowd, strong",
+        "crowd",
+        dict.fromkeys(arguments.ranks, ["gas=none", "duration=100"]),
+        arguments.repeats,
+    )
