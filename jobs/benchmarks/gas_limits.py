@@ -1,6 +1,6 @@
 """The gas against the machine: memory traffic against bandwidth, and the cost and memory of the fine grid.
 
-.venv/bin/python jobs/benchmarks/gas_limits.py     (about twelve minutes, and 3 GB)
+.venv/bin/python jobs/benchmarks/gas_limits.py     (about ten minutes, and 3 GB)
 """
 
 import multiprocessing
