@@ -69,3 +69,12 @@ def test_reading_needs_neither_mpi_nor_petsc(yard_run):
         results.picture(10)
         print(results.fields("crowd").at("density", 0).sum() * 0.25)"""
     assert ask(script, yard_run.directory) == pytest.approx(600, rel=1e-5)
+
+
+def test_tiles_that_were_left_unwritten_read_as_zeros(yard_run):
+    """Nobody has fallen at the start, so that frame takes no room in the file."""
+    script = XARRAY.partition("    top =")[0] + "    print(json.dumps(field[0].values.tolist()))"
+    shape = yard_run.fields("crowd").shape
+    assert np.array_equal(ask(script, yard_run.directory / "crowd.h5", "incapacitated"), np.zeros(shape))
+    _, values = ask(VTK, yard_run.directory / "crowd.xdmf", "incapacitated", 0)
+    assert np.array_equal(values, np.zeros(shape).ravel())

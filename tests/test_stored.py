@@ -8,12 +8,13 @@ import pytest
 
 import hpcflow
 
-RUNS = ["rans-continuum", "smoke-social-force", "smoke-hybrid", "multiphase"]
+ARCHIVES = dict.fromkeys(["rans-continuum", "smoke-social-force", "smoke-hybrid", "multiphase"], "format-1")
+ARCHIVES["rans-slices-as-array"] = "format-1-slices"
 
 
-@pytest.fixture(params=RUNS)
+@pytest.fixture(params=ARCHIVES)
 def stored(request, tmp_path):
-    shutil.unpack_archive(Path(__file__).parent / "stored" / "format-1.tar.xz", tmp_path)
+    shutil.unpack_archive(Path(__file__).parent / "stored" / f"{ARCHIVES[request.param]}.tar.xz", tmp_path)
     return tmp_path / request.param
 
 
