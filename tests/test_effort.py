@@ -67,7 +67,6 @@ def test_the_stiff_start_of_a_release_is_left_to_local_sweeps(tmp_path, monkeypa
 
 
 def test_the_floor_in_use_follows_the_crowd():
-    """Traces too thin to move stay behind, and must not count."""
     site = {"rectangle": [0, 0, 400, 4], "exits": {"end": {"line": [[400, 0], [400, 4]]}}}
     case = make_case(ROOM, {"site": site, "crowd.cell": 0.5, "crowd.groups.all.rectangle": [0, 0, 20, 4]})
     crowd = Continuum(case.site, case.crowd, alone())
@@ -75,6 +74,15 @@ def test_the_floor_in_use_follows_the_crowd():
     first, end = crowd.density.receivers[5]
     assert crowd.counts().inside == pytest.approx(100)
     assert end - first < 0.25 * 800
+
+
+def test_traces_too_thin_to_move_do_not_keep_the_floor_behind_a_crowd_in_use():
+    case = hpcflow.load_case("thorney-26", {"gas": None, "crowd.cell": 1})
+    crowd = Continuum(case.site, case.crowd, alone())
+    for second in range(1, 141):
+        crowd.advance(second, None)
+    assert crowd.counts().inside > 10_000
+    assert np.diff(crowd.density.receivers).clip(0).sum() < 0.3 * crowd.cells  # 0.4 if the traces count
 
 
 def test_the_wind_settles_behind_a_block_under_a_rough_table(tmp_path):
