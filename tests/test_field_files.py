@@ -73,7 +73,10 @@ def test_reading_needs_neither_mpi_nor_petsc(yard_run):
 
 def test_tiles_that_were_left_unwritten_read_as_zeros(yard_run):
     """Nobody has fallen at the start, so that frame takes no room in the file."""
-    script = XARRAY.partition("    top =")[0] + "    print(json.dumps(field[0].values.tolist()))"
+    script = """if True:
+        import json, sys, xarray
+        data = xarray.open_dataset(sys.argv[1], engine="netcdf4", decode_timedelta=False)
+        print(json.dumps(data[sys.argv[2]][0].values.tolist()))"""
     shape = yard_run.fields("crowd").shape
     assert np.array_equal(ask(script, yard_run.directory / "crowd.h5", "incapacitated"), np.zeros(shape))
     _, values = ask(VTK, yard_run.directory / "crowd.xdmf", "incapacitated", 0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from hpcflow.arrays import Array
 from hpcflow.errors import InputError
-from hpcflow.fields import Shard
+from hpcflow.fields import Patch, Shard
 from hpcflow.parallel.halos import Halo, Swap
 from hpcflow.parallel.team import Team
 
@@ -61,6 +61,7 @@ class Block:
         columns = len(x_cuts) - 1
         self.x = Span(x_cuts, team.rank % columns)
         self.y = Span(y_cuts, team.rank // columns)
+        self.owned: Patch = (self.y.owned, self.x.owned)  # in a global array
         self.shape = (self.y.count + 2 * GHOST, self.x.count + 2 * GHOST)
         self._x_neighbours = self._neighbours(self.x, 1)
         self._y_neighbours = self._neighbours(self.y, columns)
@@ -89,7 +90,7 @@ class Block:
                 f"{key}: {nx} × {ny} cells are too few for {team.size} ranks; use fewer ranks or smaller cells"
             )
         columns, rows = min(layouts, key=lambda cut: X_CUT_COST * (cut[0] - 1) * ny + (cut[1] - 1) * nx)
-        return cls(team, _even_cuts(nx, columns), _even_cuts(ny, rows))
+        return cls(team, even_cuts(nx, columns), even_cuts(ny, rows))
 
     def exchange(self, *arrays: Array, depth: int = GHOST) -> None:
         """Fills the ghost cells that other ranks own, corners included. Rows may be padded at their end."""
@@ -130,7 +131,7 @@ class Block:
         return Shard(array[local[0], ..., local[1]], shape, (where[0], *middle, where[1]))
 
 
-def _even_cuts(cells: int, pieces: int) -> tuple[int, ...]:
+def even_cuts(cells: int, pieces: int) -> tuple[int, ...]:
     return tuple(cells * piece // pieces for piece in range(pieces + 1))
 
 

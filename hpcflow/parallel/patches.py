@@ -10,7 +10,7 @@ from hpcflow.parallel.halos import Halo, Swap
 
 class PatchGatherer:
     def __init__(self, block: Block, wanted: Patch) -> None:
-        self._team, owned = block.team, (block.y.owned, block.x.owned)
+        self._team, owned = block.team, block.owned
         self._shape = tuple(span.stop - span.start for span in wanted)
         self._own = _overlap(owned, wanted), _overlap(wanted, owned)
         self._others = []

@@ -17,6 +17,7 @@ from hpcflow.fields import Patch
 from hpcflow.results import folder as names
 from hpcflow.results.hazard_maps import HazardMaps, hazard_maps
 from hpcflow.results.series import Series
+from hpcflow.site.air_grid import midpoints
 from hpcflow.version import FORMAT
 
 MOMENTS = (5, 10, 20, 30, 60, 120, 180, 300, 600, 1200, 1800, 3600)  # s
@@ -60,7 +61,7 @@ def _area_above(edges: tuple[Array, ...], site_edges: tuple[Array, ...], values:
         for ours, whole in zip(edges, site_edges, strict=True)
     ]
     x, y = (
-        np.concatenate([line[:low], (line[1:] + line[:-1]) / 2, line[len(line) - high :]])
+        np.concatenate([line[:low], midpoints(line), line[len(line) - high :]])
         for line, (low, high) in zip(edges, ends, strict=True)
     )
     generator = contour_generator(x, y, np.pad(values, ends[::-1], "edge"), fill_type="OuterOffset")

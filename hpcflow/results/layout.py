@@ -53,7 +53,7 @@ def write_xdmf(folder: Path, series: Series) -> None:
 
 
 def _add_frame(parent: Element, series: Series, time: float, file: str, index: int, length: int) -> None:
-    cells = [len(line) - 1 for line in reversed(series.edges)]
+    cells = list(series.shape)
     box = [1] * (3 - len(cells)) + cells
     grid = SubElement(parent, "Grid", Name=series.name, GridType="Uniform")
     SubElement(grid, "Time", Value=repr(time))

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hpcflow.fields import tiles
+from hpcflow.parallel.blocks import Span, even_cuts
 from hpcflow.results import folder as names
 from hpcflow.results.checkpoints import read_arrays, read_record, write_checkpoint
 from hpcflow.results.hazard_zones import last_arrival, maps_of_tile, trace_zones, write_geojson
@@ -81,7 +82,7 @@ class Recorder:
         team, case = self._team, self._simulation.case
         gas = team.on_root(lambda: Series(self._folder, names.GAS))
         pieces = tiles(gas.shape)
-        ours = pieces[len(pieces) * team.rank // team.size : len(pieces) * (team.rank + 1) // team.size]
+        ours = pieces[Span(even_cuts(len(pieces), team.size), team.rank).owned]
         maps = [maps_of_tile(case, gas, tile) for tile in ours]
         last = team.max(max(map(last_arrival, maps), default=0.0))
         by_rank = team.gather([trace_zones(one, gas.edges, last) for one in maps])

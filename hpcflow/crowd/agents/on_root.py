@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hpcflow.coupling import Bounds, Counts, Crowd, Hazard
-from hpcflow.fields import Frame, Tracks
+from hpcflow.fields import Frame, Patch, Tracks
 from hpcflow.parallel.blocks import Block
 from hpcflow.parallel.team import Team
 
@@ -19,15 +19,14 @@ class OnRoot(Crowd):
             x, y = self._crowd.maps().edges
             return len(x) - 1, len(y) - 1
 
-        self._block = Block.split(team, *team.on_root(start), "crowd.cell")
+        self._patches = team.gather(Block.split(team, *team.on_root(start), "crowd.cell").owned)
 
     def _ask(self, method: str, *arguments: Any) -> Any:
         return self._team.on_root(lambda: getattr(self._crowd, method)(*arguments))
 
     def _shared_out(self, method: str) -> Frame:
-        places = self._team.all_gather((self._block.y.owned, self._block.x.owned))
         whole = getattr(self._crowd, method)() if self._crowd else None
-        return self._team.scatter([_part_of(whole, where) for where in places] if whole else [])
+        return self._team.scatter([_part_of(whole, where) for where in self._patches] if whole else [])
 
     def bounds(self) -> Bounds | None:
         return self._crowd.bounds() if self._crowd else None
@@ -67,7 +66,7 @@ class OnRoot(Crowd):
         self._ask("restore", record)
 
 
-def _part_of(frame: Frame, where: tuple[slice, slice]) -> Frame:
+def _part_of(frame: Frame, where: Patch) -> Frame:
     fields, constants = (
         {name: array[where] for name, array in arrays.items()} for arrays in (frame.fields, frame.constants)
     )

@@ -194,4 +194,4 @@ class Continuum(Crowd):
         ground = self.ground
         owned = {name: interior(values).astype(np.float32) for name, values in fields.items()}
         area = {"floor_area": interior(ground.area).astype(np.float32) * ground.cell**2}
-        return Frame(self.time, ground.floor.edges, (ground.block.y.owned, ground.block.x.owned), owned, area)
+        return Frame(self.time, ground.floor.edges, ground.block.owned, owned, area)

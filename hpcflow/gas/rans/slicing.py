@@ -20,7 +20,6 @@ KEPT = 8  # more than can bracket the second by which the gas runs ahead
 class Slicer:
     def __init__(self, mesh: Mesh, air: Array, wanted: Bounds | None) -> None:
         self._mesh, self._air = mesh, air
-        self._owned = (mesh.block.y.owned, mesh.block.x.owned)
         x, y = mesh.domain.grid.centres(X), mesh.domain.grid.centres(Y)
         patch = patch_for(wanted, x, y)
         self._gather = PatchGatherer(mesh.block, patch)
@@ -34,8 +33,8 @@ class Slicer:
 
     def append(self, time: float, owned: Array) -> None:
         self._keep(time, owned)
-        edges = self._mesh.domain.grid.edges[:2]
-        self.frames.append(Frame(time, edges, self._owned, {"concentration": owned}, {"air": self._air}))
+        edges, where = self._mesh.domain.grid.edges[:2], self._mesh.block.owned
+        self.frames.append(Frame(time, edges, where, {"concentration": owned}, {"air": self._air}))
 
     def _keep(self, time: float, owned: Array) -> None:
         self.slices.append(time, self._gather(owned))
@@ -47,7 +46,7 @@ class Slicer:
 
     def restore(self, record: dict[str, Any]) -> None:
         if "slices" in record:  # a checkpoint may also hold them whole, in its record
-            stored = [(time, unpacked(whole)[self._owned]) for time, whole in record["slices"]]
+            stored = [(time, unpacked(whole)[self._mesh.block.owned]) for time, whole in record["slices"]]
         else:
             newest_first = enumerate(reversed(record["slice_times"]))
             stored = [(time, self.recent[INSIDE, age, INSIDE].copy()) for age, time in newest_first][::-1]

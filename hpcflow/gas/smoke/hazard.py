@@ -83,7 +83,7 @@ class SmokeHazard(Hazard):
             self._released[name] = float(grams)
 
     def _sample(self, time: float) -> None:
-        smoke, where = interior(self._layer.smoke), (self._block.y.owned, self._block.x.owned)
+        smoke, where = interior(self._layer.smoke), self._block.owned
         self._slices.append(time, smoke)
         fields, air = {"concentration": smoke[where].astype(np.float32)}, {"air": self._air[where]}
         self._frames.append(
